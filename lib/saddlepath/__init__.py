@@ -1,0 +1,31 @@
+"""Solve dynamic macroeconomic models: the library under the textbook Saddle Paths."""
+
+from saddlepath.course.checker import check
+from saddlepath.errors import (
+    ConvergenceError,
+    DataError,
+    IndeterminacyError,
+    ModelError,
+    NoStableSolutionError,
+    RankError,
+    SaddlepathError,
+    SteadyStateError,
+)
+from saddlepath.model import Model
+from saddlepath.series import hp_filter
+from saddlepath.solution import Solution
+
+__all__ = [
+    "ConvergenceError",
+    "DataError",
+    "IndeterminacyError",
+    "Model",
+    "ModelError",
+    "NoStableSolutionError",
+    "RankError",
+    "SaddlepathError",
+    "Solution",
+    "SteadyStateError",
+    "check",
+    "hp_filter",
+]

@@ -1,0 +1,162 @@
+"""Call a reader's answer, and record what it did as plain data that JSON can carry.
+
+Nothing here knows what is right. An attempt is a dictionary with one key: "blank"; "unusable",
+with the reason; or "outcomes", with a dictionary for each case that holds a "value", the reason
+why the value is "unusable", or the error that was "raised".
+"""
+
+import copy
+import dis
+import inspect
+import sys
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from numbers import Complex, Real
+from typing import Any
+
+import numpy as np
+
+from saddlepath.course.exercise import Case, Kind
+from saddlepath.errors import listing
+
+Attempt = dict[str, Any]
+_IDLE = {"RESUME", "NOP", "LOAD_CONST", "RETURN_VALUE", "RETURN_CONST"}
+
+
+class _Unusable(Exception):
+    """The answer, or what it returned, is not the kind of thing that can be judged."""
+
+
+def attempt(answer: Any, kind: Kind, cases: Sequence[Case]) -> Attempt:
+    """Try an answer on each case, stopping at the first in which it raises."""
+    if _blank(answer):
+        return {"blank": True}
+    try:
+        call = _as_function(answer, kind, list(cases[0]))
+    except _Unusable as reason:
+        return {"unusable": str(reason)}
+
+    outcomes: list[dict[str, Any]] = []
+    for case in cases:
+        try:
+            output = call(*copy.deepcopy(list(case.values())))
+            if _blank(output):
+                return {"blank": True}
+            outcomes.append({"value": _plain(output)})
+        except _Unusable as reason:
+            outcomes.append({"unusable": str(reason)})
+        except (Exception, SystemExit) as error:
+            outcomes.append({"raised": _report(error, answer)})
+            break
+    return {"outcomes": outcomes}
+
+
+def _blank(answer: Any) -> bool:
+    """Whether this is what an untouched cell holds: three dots, or a function with no body."""
+    if inspect.isfunction(answer):
+        steps = list(dis.get_instructions(answer))
+        return all(step.opname in _IDLE for step in steps) and all(
+            step.argval in (None, ...) for step in steps if step.opname.endswith("CONST")
+        )
+    parts = list(answer.values()) if isinstance(answer, dict) else answer
+    if isinstance(parts, list | tuple) and parts:
+        return all(part is ... for part in parts)
+    return answer is ...
+
+
+def _as_function(answer: Any, kind: Kind, names: list[str]) -> Callable[..., Any]:
+    if kind == "value":
+        return lambda: answer
+    if kind == "expression":
+        evaluators = _evaluator(answer, names)
+        return lambda *values: evaluators(dict(zip(names, values, strict=True)))
+    if not callable(answer) or hasattr(answer, "free_symbols"):
+        raise _Unusable(
+            f"This exercise asks for a function of {listing(names)}, but you gave "
+            f"{_describe(answer)}. Hand in the function itself, with no brackets after its name."
+        )
+    try:
+        inspect.signature(answer).bind(*names)
+    except TypeError:
+        raise _Unusable(f"Your function must take the arguments ({', '.join(names)}).") from None
+    except ValueError:  # a built-in function may not publish its signature
+        pass
+    return answer
+
+
+def _evaluator(answer: Any, names: list[str]) -> Callable[[Case], Any]:
+    """Return a function that puts numbers into a sympy expression, or a collection of them.
+
+    Symbols are matched by name, whatever their assumptions. Two expressions that agree at random
+    points are the same function, however differently they are arranged.
+    """
+    import sympy as sp
+
+    if isinstance(answer, Mapping):
+        named = {key: _evaluator(part, names) for key, part in answer.items()}
+        return lambda case: {key: part(case) for key, part in named.items()}
+    if isinstance(answer, sp.MatrixBase | np.ndarray):
+        return _evaluator(answer.tolist(), names)
+    if isinstance(answer, list | tuple | sp.Tuple):
+        parts = [_evaluator(part, names) for part in answer]
+        return lambda case: [part(case) for part in parts]
+    if not isinstance(answer, sp.Expr | Complex):
+        raise _Unusable(
+            f"This exercise asks for sympy expressions in {listing(names, 20)}, but you gave "
+            f"{_describe(answer)}."
+        )
+    expression = sp.sympify(answer).doit()
+    if strangers := sorted({str(s) for s in expression.free_symbols} - set(names)):
+        raise _Unusable(
+            f"Your expression contains {listing(strangers)}. It may use only {listing(names, 20)}."
+        )
+    return lambda case: expression.xreplace(
+        {symbol: sp.Float(case[str(symbol)], 30) for symbol in expression.free_symbols}
+    )
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """Reduce a value to None, booleans, floats, strings, lists and dictionaries."""
+    if depth > 20:
+        raise _Unusable("What you returned is nested too deeply to be an answer.")
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, str):
+        return str(value)
+    if value is ...:
+        raise _Unusable("Part of your answer is still three dots.")
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item, depth + 1) for item in value]
+    sympy = sys.modules.get("sympy")
+    if sympy and isinstance(value, sympy.logic.boolalg.BooleanAtom):
+        return bool(value)
+    if sympy and isinstance(value, sympy.Expr) and not value.is_Matrix:
+        if not value.is_number:
+            raise _Unusable(f"You returned {value}, where a number is due.")
+        value = complex(value)
+    if isinstance(value, Real | Decimal):
+        return float(value)
+    if isinstance(value, Complex):
+        value = complex(value)
+        if abs(value.imag) > 1e-9 * max(1.0, abs(value.real)):
+            raise _Unusable(f"You returned the complex number {value:.4g}; the answer is real.")
+        return float(value.real)
+    if hasattr(value, "__array__"):  # numpy, pandas, and sympy's matrices
+        return _plain(np.asarray(value).tolist(), depth + 1)
+    raise _Unusable(f"You returned {_describe(value)}, where numbers are due.")
+
+
+def _describe(value: Any) -> str:
+    return "None" if value is None else f"an object of type {type(value).__name__}"
+
+
+def _report(error: BaseException, answer: Any) -> str:
+    """Name an error, and the last line of the reader's own function that it passed through."""
+    report = f"{type(error).__name__}: {error}"[:600]
+    code = getattr(answer, "__code__", None)
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if code and frame.filename == code.co_filename and frame.line]
+    return f"{report}\n    in {own[-1].name}, at: {own[-1].line}" if own else report

@@ -1,0 +1,81 @@
+"""What an exercise's check consists of, and where the book's checks are found."""
+
+import importlib
+import pkgutil
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+import numpy as np
+
+from saddlepath.errors import SaddlepathError, unknown
+
+Case = dict[str, Any]
+Draw = Callable[[np.random.Generator], Case]
+Kind = Literal["function", "expression", "value"]
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """The check of one exercise.
+
+    Each of ``draws`` makes one set of named inputs. They take turns, so that every kind of case
+    comes up. A "function" is called with the inputs, in order; an "expression" has them put in for
+    its symbols; a "value" has none. ``examine(output, **inputs)`` raises `Wrong` unless the output
+    has the property that defines the answer. ``see`` is the heading of the section to read again.
+    """
+
+    label: str
+    kind: Kind
+    draws: tuple[Draw, ...]
+    examine: Callable[..., None]
+    see: str
+    trials: int
+
+    def cases(self, seed: int | None = None) -> list[Case]:
+        """Draw the inputs for every trial: fresh ones, unless there is a seed."""
+        rng = np.random.default_rng(seed)
+        if not self.draws:
+            return [{}]
+        cases = [self.draws[trial % len(self.draws)](rng) for trial in range(self.trials)]
+        return [cases[i] for i in rng.permutation(self.trials)]
+
+    @property
+    def chapter(self) -> int | None:
+        """The number in the name of the module that holds the check, as in ch10_klein."""
+        match = re.search(r"\.ch(\d+)", self.examine.__module__)
+        return int(match[1]) if match else None
+
+
+def exercise(
+    label: str, *draws: Draw, see: str, kind: Kind = "function", trials: int = 8
+) -> Callable[[Callable[..., None]], Exercise]:
+    """Turn a function that examines one output into the check of an exercise."""
+    return lambda examine: Exercise(label, kind, draws, examine, see, trials)
+
+
+def uniform(**ranges: tuple[float, float]) -> Draw:
+    """Draw each named number from its range, to three decimals so that a hint can quote it."""
+    return lambda rng: {name: round(rng.uniform(*ends), 3) for name, ends in ranges.items()}
+
+
+@cache
+def all_exercises() -> dict[str, Exercise]:
+    """Collect the checks in the modules of ``saddlepath_checks``, in the order of the book."""
+    package = importlib.import_module("saddlepath_checks")
+    found: dict[str, Exercise] = {}
+    for module in pkgutil.iter_modules(package.__path__, "saddlepath_checks."):
+        for item in vars(importlib.import_module(module.name)).values():
+            if isinstance(item, Exercise) and found.setdefault(item.label, item) is not item:
+                raise SaddlepathError(f"Two exercises have the label {item.label!r}.")
+    return found
+
+
+def find_exercise(label: str) -> Exercise:
+    """Return the exercise with this label."""
+    exercises = all_exercises()
+    if not isinstance(label, str) or label not in exercises:
+        raise SaddlepathError(unknown("exercise", label, exercises))
+    return exercises[label]

@@ -1,0 +1,88 @@
+"""The words in which a check is written. Each raises `Wrong`, with a hint, if it is not met."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from saddlepath.arrays import Matrix
+from saddlepath.errors import listing
+
+TOLERANCE = 1e-6
+
+
+class Wrong(Exception):
+    """An output is not the answer. The message is the hint that the reader sees."""
+
+
+def require(condition: Any, hint: str) -> None:
+    """Give the hint unless the condition holds."""
+    if not condition:
+        raise Wrong(hint)
+
+
+def array(output: Any, shape: tuple[int, ...], name: str = "The answer") -> Matrix:
+    """Return an output as a finite array of this shape. Axes of length one do not matter."""
+    require(output is not None, f"{name} is None. Is a return statement missing?")
+    wanted = f"an array of shape {shape}" if shape else "one number"
+    try:
+        values = np.asarray(output)
+    except ValueError:
+        raise Wrong(f"{name} should be {wanted}, but its parts differ in length.") from None
+    require(values.dtype.kind in "fiu", f"{name} should be {wanted}.")
+    found = f"has shape {values.shape}" if values.shape else "is one number"
+    require(
+        values.squeeze().shape == tuple(length for length in shape if length != 1),
+        f"{name} should be {wanted}, but {found}.",
+    )
+    require(np.isfinite(values).all(), f"{name} contains NaN or infinity.")
+    return values.astype(float).reshape(shape)
+
+
+def number(output: Any, name: str = "The answer") -> float:
+    """Return an output as one finite number."""
+    return float(array(output, (), name))
+
+
+def parts(output: Any, *names: str) -> list[Any]:
+    """Return the parts of an output that is a tuple in this order, or a dictionary by name."""
+    require(output is not None, "The answer is None. Is a return statement missing?")
+    if isinstance(output, dict) and set(output) == set(names):
+        return [output[name] for name in names]
+    require(
+        isinstance(output, list) and len(output) == len(names),
+        f"The answer should have {len(names)} parts, in the order ({', '.join(names)}).",
+    )
+    return list(output)
+
+
+def choice(output: Any, options: Sequence[str | bool], name: str = "The answer") -> Any:
+    """Return an output that is one of the options. Case and outer spaces do not matter."""
+    given = output.strip().lower() if isinstance(output, str) else output
+    require(given in options, f"{name} should be one of {listing(map(repr, options))}.")
+    return given
+
+
+def close(got: ArrayLike, wanted: ArrayLike, tolerance: float = TOLERANCE) -> bool:
+    """Whether two arrays agree, relative to the largest entry of the second."""
+    got, wanted = np.asarray(got, float), np.asarray(wanted, float)
+    if got.shape != wanted.shape and wanted.ndim:
+        return False
+    return bool((abs(got - wanted) <= tolerance * abs(wanted).max(initial=1e-3)).all())
+
+
+def expect(
+    output: Any,
+    wanted: ArrayLike,
+    hint: str,
+    mistakes: Mapping[str, ArrayLike] | None = None,
+    *,
+    name: str = "The answer",
+    tolerance: float = TOLERANCE,
+) -> None:
+    """Require a value. ``mistakes`` maps a hint to the value that a usual mistake would give."""
+    got = array(output, np.shape(wanted), name)
+    if not close(got, wanted, tolerance):
+        known = (text for text, value in (mistakes or {}).items() if close(got, value, tolerance))
+        raise Wrong(next(known, hint))

@@ -1,0 +1,53 @@
+"""How named numbers and decision rules look in a notebook."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from html import escape
+
+from saddlepath.equations.latex import number_latex
+from saddlepath.errors import unknown
+
+
+class Values(Mapping[str, float]):
+    """A read-only dictionary of numbers that displays as a table."""
+
+    def __init__(
+        self, values: Mapping[str, float] | Iterable[tuple[str, float]], heading: str
+    ) -> None:
+        self._values = dict(values)
+        self._heading = heading
+
+    def __getitem__(self, name: str) -> float:
+        try:
+            return self._values[name]
+        except KeyError:
+            raise KeyError(unknown("entry", name, self._values)) from None
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return "{" + ", ".join(f"{name!r}: {value:.6g}" for name, value in self.items()) + "}"
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{escape(name)}</th><td>{value:.6g}</td></tr>" for name, value in self.items()
+        )
+        head = f"<thead><tr><th></th><th>{self._heading}</th></tr></thead>"
+        return f'<table class="dataframe">{head}<tbody>{rows}</tbody></table>'
+
+
+def linear_latex(terms: Iterable[tuple[float, str]]) -> str:
+    """Typeset a sum of coefficients times symbols, leaving out the zeros."""
+    pieces = []
+    for coefficient, symbol in terms:
+        if coefficient:
+            size = number_latex(abs(coefficient), digits=4)
+            factor = "" if size == "1" else size + r" \, "
+            pieces.append(f"{'-' if coefficient < 0 else '+'} {factor}{symbol}")
+    return " ".join(pieces).removeprefix("+ ") or "0"

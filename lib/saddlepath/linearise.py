@@ -1,0 +1,121 @@
+"""A system's first-order approximation, and its solution by Klein's method."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from saddlepath.arrays import Matrix, Vector, balance
+from saddlepath.equations.dual import residual
+from saddlepath.equations.system import System
+from saddlepath.equations.tree import Symbol
+from saddlepath.errors import IndeterminacyError, ModelError, listing
+from saddlepath.linear import klein
+from saddlepath.linear.diagnosis import require_equal
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """lead E y(t+1) + current y(t) + lag y(t-1) + shock e(t) = 0, in deviations.
+
+    y lists the model's variables, and after them the helpers that shorten longer leads and lags:
+    k(-3) is the lag of a helper k(-2), and a lagged shock is the lag of a helper equal to the
+    shock. ``states`` holds the positions in y of the entries whose lag appears.
+    """
+
+    y: tuple[Symbol, ...]
+    states: list[int]
+    lead: Matrix
+    current: Matrix
+    lag: Matrix
+    shock: Matrix
+
+
+@dataclass(frozen=True)
+class FirstOrder:
+    """y(t) = on_states y(t-1)[states] + on_shocks e(t), for the y of a linearisation."""
+
+    y: tuple[Symbol, ...]
+    states: list[int]
+    on_states: Matrix
+    on_shocks: Matrix
+    roots: Vector
+
+
+def linearise(system: System, values: Mapping[str, float]) -> Linearisation:
+    """Differentiate the equations at the steady state. ``values`` includes the parameters."""
+    y = [Symbol(name) for name in system.variables]
+    for name, (earliest, latest) in system.dates.items():
+        if name in system.shocks:  # a future shock is expected to be zero, and needs no helper
+            y += [Symbol(name, shift) for shift in range(earliest + 1, 1)]
+        else:
+            y += [Symbol(name, shift) for shift in range(earliest + 1, latest) if shift]
+    position = {symbol: i for i, symbol in enumerate(y)}
+    lead, current, lag = np.zeros((3, len(y), len(y)))
+    shock = np.zeros((len(y), len(system.shocks)))
+
+    def enter(row: int, symbol: Symbol, slope: float) -> None:
+        name, shift = symbol
+        if shift < 0:
+            lag[row, position[Symbol(name, shift + 1)]] += slope
+        elif name in system.shocks:
+            shock[row, system.shocks.index(name)] += slope if shift == 0 else 0.0
+        elif shift > 0:
+            lead[row, position[Symbol(name, shift - 1)]] += slope
+        else:
+            current[row, position[symbol]] += slope
+
+    for row, equation in enumerate(system.equations):
+        for symbol, slope in residual(equation, values, system.dates).gradient.items():
+            if not math.isfinite(slope):
+                raise ModelError(
+                    f"At the steady state, {equation} has no derivative in {symbol}, so it has "
+                    "no linear approximation. Is there a kink, or a root or logarithm of zero?"
+                )
+            enter(row, symbol, slope)
+    for row in range(len(system.equations), len(y)):
+        current[row, row] = -1.0
+        enter(row, y[row], 1.0)
+
+    states = [i for i, (name, shift) in enumerate(y) if system.dates[name][0] < shift <= 0]
+    return Linearisation(tuple(y), states, lead, current, lag, shock)
+
+
+def solve_by_klein(linear: Linearisation) -> FirstOrder:
+    """Solve for the states with x(t) = (y(t-1)[states], y(t)), then for the shocks."""
+    n, m = len(linear.y), len(linear.states)
+    A, B = np.zeros((2, n + m, m + n))
+    A[:n, m:] = linear.lead
+    B[:n] = -np.hstack([linear.lag[:, linear.states], linear.current])
+    A[n:, :m] = np.eye(m)  # tomorrow's states are some of today's variables
+    B[n:, m:] = np.eye(n)[linear.states]
+    names = [symbol.name for symbol in linear.y]
+    rule = klein(A, B, m, names=[names[i] for i in linear.states] + names)
+
+    # A shock moves y(t), and through the states among them it moves E y(t+1) too.
+    impact = linear.current.copy()
+    impact[:, linear.states] += linear.lead @ rule.F
+    rows, units = balance(abs(linear.lead) + abs(linear.current) + abs(linear.lag))
+    impact, shock = rows[:, None] * impact * units, rows[:, None] * linear.shock
+    on_shocks = -np.linalg.solve(impact, shock)
+    require_equal(impact @ on_shocks, -shock)
+    return FirstOrder(linear.y, linear.states, rule.F, units[:, None] * on_shocks, rule.roots)
+
+
+def with_timing_hint(error: IndeterminacyError, system: System) -> IndeterminacyError:
+    """Point to the variables that look like stocks dated when they are used."""
+    suspects: dict[str, None] = {}
+    for equation in system.equations:
+        led = [name for name, shift in equation.symbols() if shift > 0 and name in system.variables]
+        if len(led) == 1 and led[0] in error.variables and system.dates[led[0]][0] == 0:
+            suspects[led[0]] = None
+    if not suspects:
+        return error
+    name = next(iter(suspects))
+    hint = (
+        f"\nOr the timing may be wrong. Dated ahead but never lagged, and so free to jump: "
+        f"{listing(suspects)}. If {name} is a stock or an exogenous process, date it one period "
+        f"earlier, or declare predetermined=[{name!r}]. See 'Timing' in the appendix on notation."
+    )
+    return IndeterminacyError(f"{error}{hint}", error.roots, error.variables)

@@ -1,0 +1,162 @@
+"""A model: equations, with the numbers that their names stand for."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Mapping
+
+from saddlepath import inputs
+from saddlepath.display import Values
+from saddlepath.equations.latex import aligned, equation_latex
+from saddlepath.equations.parser import parse_equations
+from saddlepath.equations.system import build_system
+from saddlepath.errors import IndeterminacyError, ModelError, unknown
+from saddlepath.linearise import linearise, solve_by_klein, with_timing_hint
+from saddlepath.solution import Solution
+from saddlepath.steady import check_closed_form, from_closed_form, from_guess
+
+_SOLVERS = {"klein": solve_by_klein}
+
+
+class Model:
+    """A dynamic model, written as its equilibrium conditions.
+
+    Parameters
+    ----------
+    equations : str, or list of str
+        One equation for each variable, separated by new lines or semicolons. ``k(-1)`` is a lag
+        and ``c(+1)`` a lead. A variable carries the date at which it is chosen, and each equation
+        holds in expectation, given what is known today.
+    parameters : dict
+        The value of each parameter. Names that are neither parameters nor shocks are variables.
+    shocks : dict
+        The standard deviation of each shock. Shocks have mean zero and no serial correlation.
+    correlations : dict, optional
+        Correlations of pairs of shocks, as in ``{("e", "u"): 0.5}``.
+    guess : dict, optional
+        Where to start the search for the steady state, for any of the variables.
+    steady : str, or list of str, optional
+        The steady state in closed form, in place of a guess: assignments that run in order, and
+        may use helper names. It is checked against the equations.
+    predetermined : list of str, optional
+        Variables that are written with the date at which they are used, as in
+        ``k(+1) = (1-delta)*k + i``. Results date them when they are chosen, like all others.
+
+    Examples
+    --------
+    >>> model = Model("p = beta*p(+1) + d; d = 0.5*d(-1) + e", {"beta": 0.8}, {"e": 1})
+    >>> round(model.solve().coefficient("p", "e"), 4)
+    1.6667
+    """
+
+    def __init__(
+        self,
+        equations: str | Iterable[str],
+        parameters: Mapping[str, float] | None = None,
+        shocks: Mapping[str, float] | None = None,
+        *,
+        correlations: Mapping[tuple[str, str], float] | None = None,
+        guess: Mapping[str, float] | None = None,
+        steady: str | Iterable[str] | None = None,
+        predetermined: Iterable[str] = (),
+    ) -> None:
+        self._parameters = inputs.numbers_by_name("parameters", parameters)
+        self._shocks = inputs.numbers_by_name("shocks", shocks)
+        self._loading = inputs.shock_loading(self._shocks, correlations)
+        self._predetermined = inputs.names("predetermined", predetermined)
+        self._system = build_system(
+            parse_equations(equations), self._parameters, self._shocks, self._predetermined
+        )
+        self._guess = inputs.numbers_by_name("guess", guess)
+        inputs.require_known("guess=", "variable", self._guess, self.variables)
+        self._closed_form = None if steady is None else parse_equations(steady)
+        if self._closed_form is not None:
+            if self._guess:
+                raise ModelError("Give either guess= or steady=, not both.")
+            check_closed_form(self._closed_form, self._system, self._parameters)
+        self._steady: Values | None = None
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of the variables, in order of first appearance."""
+        return self._system.variables
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """The value of each parameter. To change one, use `with_parameters`."""
+        return Values(self._parameters, "value")
+
+    @property
+    def shocks(self) -> Mapping[str, float]:
+        """The standard deviation of each shock."""
+        return Values(self._shocks, "standard deviation")
+
+    def with_parameters(self, /, **values: float) -> Model:
+        """Return a model with the same equations and some other parameter values.
+
+        For a name that Python reserves, write ``model.with_parameters(**{"lambda": 2})``.
+        """
+        inputs.require_known("with_parameters", "parameter", values, list(self._parameters))
+        model = copy.copy(self)
+        model._parameters = self._parameters | inputs.numbers_by_name("parameters", values)
+        model._steady = None
+        return model
+
+    def steady_state(self) -> Mapping[str, float]:
+        """Return the values at which the variables stay for ever when there are no shocks.
+
+        Raises `SteadyStateError` if none is found, or if the closed form is wrong.
+        """
+        if self._steady is None:
+            if self._closed_form is None:
+                found = from_guess(self._guess, self._system, self._parameters)
+            else:
+                found = from_closed_form(self._closed_form, self._system, self._parameters)
+            self._steady = Values(zip(self.variables, found.tolist(), strict=True), "steady state")
+        return self._steady
+
+    def solve(self, order: int = 1, method: str = "klein", logs: Iterable[str] = ()) -> Solution:
+        """Approximate the model round its steady state, and find the stable solution.
+
+        Parameters
+        ----------
+        order : 1
+            The order of the approximation.
+        method : "klein"
+            The solver for the linear system.
+        logs : list of str
+            Variables to measure in logarithms, so that their coefficients are elasticities.
+
+        Raises
+        ------
+        IndeterminacyError, NoStableSolutionError, RankError
+            When the model does not have exactly one stable solution.
+        """
+        if order != 1:
+            raise ModelError(f"order must be 1, not {order!r}.")
+        if method not in list(_SOLVERS):
+            raise ModelError(unknown("method", method, _SOLVERS))
+        logs = inputs.names("logs", logs)
+        inputs.require_known("logs=", "variable", logs, self.variables)
+        steady = self.steady_state()
+        for name in logs:
+            if steady[name] <= 0:
+                raise ModelError(
+                    f"{name} cannot be measured in logs: its steady state is {steady[name]:.6g}. "
+                    "Leave it out of logs= to keep it in levels."
+                )
+        values = {**self._parameters, **dict.fromkeys(self._shocks, 0.0), **steady}
+        try:
+            rule = _SOLVERS[method](linearise(self._system, values))
+        except IndeterminacyError as error:
+            raise with_timing_hint(error, self._system) from None
+        return Solution(rule, steady, logs, self._shocks, self._loading)
+
+    def __repr__(self) -> str:
+        return "\n".join(["Model:", *(f"    {eq.text}" for eq in self._system.written)])
+
+    def _repr_latex_(self) -> str:
+        return aligned(
+            equation_latex(equation, self._system.dates, self._predetermined)
+            for equation in self._system.written
+        )

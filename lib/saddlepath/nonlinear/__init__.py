@@ -1,0 +1,1 @@
+"""Solvers for nonlinear problems: functions and arrays in, arrays out."""

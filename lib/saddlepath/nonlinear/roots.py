@@ -1,0 +1,99 @@
+"""Search for a zero of a system of equations that may be singular, badly scaled or undefined."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from saddlepath.arrays import Matrix, Vector, balance
+
+
+class Point(NamedTuple):
+    """A system evaluated at x: its residuals, their Jacobian and the size of their terms."""
+
+    x: Vector
+    residuals: Vector
+    jacobian: Matrix
+    sizes: Vector
+
+    @property
+    def errors(self) -> Vector:
+        """Each residual relative to its terms; infinite where the equation is undefined."""
+        errors = np.full(len(self.x), np.inf)
+        defined = np.isfinite(self.residuals)
+        errors[defined] = abs(self.residuals[defined]) / np.maximum(self.sizes[defined], 1e-300)
+        return errors
+
+    @property
+    def smooth(self) -> bool:
+        """Whether every equation has a value and derivatives here."""
+        return bool(np.isfinite(self.residuals).all() and np.isfinite(self.jacobian).all())
+
+    def inverse(self) -> tuple[Matrix, Vector]:
+        """Return a pseudo-inverse of the Jacobian, and natural units for x."""
+        rows, units = balance(abs(self.jacobian))
+        inverse = np.linalg.pinv(rows[:, None] * self.jacobian * units, 1e-12)
+        return units[:, None] * inverse * rows, units
+
+
+Function = Callable[[Vector], Point]
+
+
+def newton(function: Function, point: Point, iterations: int = 100) -> Point:
+    """Take Newton steps, each shortened until the next one would be shorter still.
+
+    Judging progress by the length of the next step, and not by the residuals, makes the search
+    blind to how the equations are scaled. Where the zeros form a line, as under a unit root, the
+    pseudo-inverse heads for a point on it near the start.
+    """
+    for _ in range(iterations):
+        if point.errors.max() < 1e-15:
+            break
+        inverse, units = point.inverse()
+        step = inverse @ point.residuals
+        length = np.linalg.norm(step / units)
+        for fraction in 0.5 ** np.arange(20 if point.errors.max() > 1e-12 else 1):
+            trial = function(point.x - fraction * step)
+            remaining = np.linalg.norm(inverse @ trial.residuals / units)
+            if trial.smooth and remaining < (1 - fraction / 2) * length:
+                point = trial
+                break
+        else:
+            break
+        point = without_dust(function, point, inverse)
+    return point
+
+
+def least_squares(function: Function, point: Point) -> Point:
+    """Minimise the squared residuals in a trust region, then finish with Newton steps.
+
+    Slower than Newton's method alone, but able to leave a start where the Jacobian is singular.
+    """
+    from scipy.optimize import least_squares as minimise
+
+    def residuals(x: Vector) -> Vector:
+        trial = function(x)
+        return trial.residuals if trial.smooth else np.full(len(x), np.nan)
+
+    try:
+        found = minimise(residuals, point.x, lambda x: function(x).jacobian, max_nfev=300)
+    except (ValueError, np.linalg.LinAlgError):  # the squares overflowed
+        return point
+    return newton(function, function(found.x))
+
+
+def without_dust(function: Function, point: Point, inverse: Matrix) -> Point:
+    """Set to zero the entries of x that only rounding error keeps from it.
+
+    The residual of z = 0.9 z is never small relative to z, so a zero has to be exact. A value of
+    1e-18 may also be meant, as for marginal utility when consumption is in billions. The two
+    are told apart by how precisely the equations determine the value.
+    """
+    doubt = 1e-14 * abs(inverse) @ point.sizes
+    doubt += np.minimum(2 * abs(inverse @ point.residuals), 1e-12)
+    dust = (abs(point.x) <= doubt) & (point.x != 0)
+    if not dust.any():
+        return point
+    cleaned = function(np.where(dust, 0.0, point.x))
+    no_worse = cleaned.errors.max() <= max(point.errors.max(), 1e-13)
+    return cleaned if cleaned.smooth and no_worse else point

@@ -1,0 +1,21 @@
+"""Time series: the book's data, and filters that split a series into trend and cycle."""
+
+from saddlepath.series.datasets import load_data
+from saddlepath.series.filters import (
+    baxter_king_filter,
+    difference_filter,
+    hamilton_filter,
+    hp_filter,
+    linear_trend_filter,
+)
+from saddlepath.series.samples import Decomposition
+
+__all__ = [
+    "Decomposition",
+    "baxter_king_filter",
+    "difference_filter",
+    "hamilton_filter",
+    "hp_filter",
+    "linear_trend_filter",
+    "load_data",
+]

@@ -1,0 +1,163 @@
+"""The steady state of a system: searched for from a guess, or computed from a closed form."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from saddlepath.arrays import Vector
+from saddlepath.equations.dual import evaluate, residual
+from saddlepath.equations.system import System
+from saddlepath.equations.tree import Equation, Symbol, symbols
+from saddlepath.errors import ModelError, SteadyStateError, listing
+from saddlepath.nonlinear.roots import Function, Point, least_squares, newton, without_dust
+
+#: How large a residual may be, relative to the terms of its equation.
+CLOSED_FORM_TOLERANCE = 1e-8
+SEARCH_TOLERANCE = 1e-12
+_READ = "See 'The steady state' in the appendix on notation."
+
+
+def check_closed_form(
+    assignments: Sequence[Equation], system: System, parameters: Mapping[str, float]
+) -> None:
+    """Refuse a closed form that is not a list of assignments giving every variable a value."""
+    known = {*parameters, *system.shocks}
+    for line in assignments:
+        target = line.left
+        if not isinstance(target, Symbol) or any(symbol.shift for symbol in line.symbols()):
+            raise ModelError(f"In steady=, {line} must assign to one name, and use no dates.")
+        if target.name in parameters or target.name in system.shocks:
+            raise ModelError(f"In steady=, {line} assigns to a parameter or a shock.")
+        if early := [symbol.name for symbol in symbols(line.right) if symbol.name not in known]:
+            raise ModelError(
+                f"In steady=, {line} uses {early[0]}, which has no value yet. Assignments run "
+                "in order."
+            )
+        known.add(target.name)
+    if missing := [name for name in system.variables if name not in known]:
+        raise ModelError(
+            f"steady= gives no value to {listing(missing)}. Assign every variable, or use guess=."
+        )
+
+
+def from_closed_form(
+    assignments: Sequence[Equation], system: System, parameters: Mapping[str, float]
+) -> Vector:
+    """Run the assignments in order, and check the result against the model's equations."""
+    values = {**parameters, **dict.fromkeys(system.shocks, 0.0)}
+    for line in assignments:
+        values[str(line.left)] = value = evaluate(line.right, values).value
+        if not math.isfinite(value):
+            raise SteadyStateError(
+                f"In steady=, {line} has no real value at these parameters. {_READ}"
+            )
+    function = _at_rest(system, parameters)
+    point = function(np.array([values[name] for name in system.variables]))
+    if point.smooth and ((abs(point.x) < 1e-12) & (point.x != 0)).any():
+        point = without_dust(function, point, point.inverse()[0])
+    if point.errors.max() > CLOSED_FORM_TOLERANCE:
+        raise SteadyStateError(
+            f"The values in steady= are not a steady state. {_worst(system, point)} Correct "
+            f"them, or pass rounded values as guess= to have them refined. {_READ}"
+        )
+    return point.x
+
+
+def from_guess(
+    guess: Mapping[str, float], system: System, parameters: Mapping[str, float]
+) -> Vector:
+    """Search from the guess, trying several starts for the variables that it leaves out."""
+    function = _at_rest(system, parameters)
+    tried: list[Point] = []
+    with np.errstate(all="ignore"):  # a trial step may overflow; it is then rejected
+        for search in (newton, least_squares):
+            for start in _starts(guess, system):
+                point = function(start)
+                if point.smooth:
+                    point = search(function, point)
+                if point.smooth and _settled(point):
+                    return point.x
+                tried.append(point)
+    best = min(tried, key=lambda point: (not point.smooth, point.errors.sum()))
+    raise SteadyStateError(
+        f"No steady state was found. {_worst(system, best)} The model may have none, as when a "
+        "variable has a trend. Otherwise give a better guess=, or a closed form as steady=. "
+        f"{_READ}"
+    )
+
+
+def _settled(point: Point) -> bool:
+    """Whether a point solves the equations, and has not just run off towards infinity.
+
+    Far enough out, the residual of x = x + 1/x is tiny beside its terms. Such a point gives itself
+    away by a Newton step that is still long.
+    """
+    if point.errors.max() > SEARCH_TOLERANCE:
+        return False
+    step = point.inverse()[0] @ point.residuals
+    return bool((abs(step) <= 1e-4 * abs(point.x))[point.x != 0].all())
+
+
+def _starts(guess: Mapping[str, float], system: System) -> Iterator[Vector]:
+    """Yield the guess, completed in several ways."""
+    given = np.array([guess.get(name, np.nan) for name in system.variables])
+    missing = np.isnan(given)
+    if not missing.any():
+        yield given
+        return
+    # A variable that a shock moves directly is most often a deviation, whose steady state is zero.
+    shocked = {
+        equation.left.name
+        for equation in system.equations
+        if isinstance(equation.left, Symbol)
+        and any(symbol.name in system.shocks for symbol in equation.symbols())
+    }
+    level = np.array([name not in shocked for name in system.variables])
+    rng = np.random.default_rng(0)
+    spread = [level * np.exp(rng.normal(-0.5, 1, len(given))) for _ in range(4)]
+    ones = np.ones(len(given))
+    for filler in (0 * ones, level, level / 2, ones, ones / 2, 10 * ones, *spread):
+        yield np.where(missing, filler, given)
+
+
+def _at_rest(system: System, parameters: Mapping[str, float]) -> Function:
+    """Return the equations as a function of constant values of the variables, without shocks."""
+    column = {name: j for j, name in enumerate(system.variables)}
+    constants = {**parameters, **dict.fromkeys(system.shocks, 0.0)}
+
+    def function(x: Vector) -> Point:
+        values = constants | dict(zip(column, x.tolist(), strict=True))
+        duals = [residual(equation, values, column) for equation in system.equations]
+        jacobian = np.zeros((len(x), len(x)))
+        for i, dual in enumerate(duals):
+            slopes: dict[int, list[float]] = {}
+            for symbol, slope in dual.gradient.items():
+                slopes.setdefault(column[symbol.name], []).append(slope)
+            for j, by_date in slopes.items():
+                # Under a unit root the slopes at different dates cancel, up to rounding error.
+                total = sum(by_date)
+                jacobian[i, j] = 0.0 if abs(total) < 1e-14 * max(map(abs, by_date)) else total
+        sizes = np.array([dual.size for dual in duals])
+        return Point(x, np.array([dual.value for dual in duals]), jacobian, sizes)
+
+    return function
+
+
+def _worst(system: System, point: Point) -> str:
+    """Describe the equation that a point misses by most."""
+    kinked = np.array([not np.isfinite(row).all() for row in point.jacobian])
+    only_kinks = kinked.any() and point.errors.max() <= SEARCH_TOLERANCE
+    i = int(np.argmax(kinked if only_kinks else point.errors))
+    equation = system.equations[i]
+    present = {symbol.name for symbol in equation.symbols()}
+    at = listing(
+        f"{name} = {value:.6g}"
+        for name, value in zip(system.variables, point.x, strict=True)
+        if name in present
+    )
+    if not np.isfinite(point.residuals[i]):
+        return f"At {at}, {equation} cannot be evaluated."
+    if only_kinks:
+        return f"At {at}, {equation} holds but has no derivative."
+    return f"The worst fit is {equation}, with a residual of {point.residuals[i]:.3g} at {at}."
