@@ -1,0 +1,34 @@
+title: Saddle Paths
+author: The Saddle Paths authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "_build", "lib", "tests", "tools", "**.ipynb_checkpoints"]
+
+execute:
+  timeout: 120
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath, smartquotes]
+
+bibtex_bibfiles: [chapters/references.bib]
+
+html:
+  extra_footer: Text under CC BY 4.0. Code under the MIT licence.
+
+sphinx:
+  extra_extensions: [sphinx_exercise, sphinx_proof, sphinx-mathjax-offline]
+  local_extensions:
+    book_site: tools
+  config:
+    # Inline execution keeps a page's kernel alive while it is read, for the {eval} role.
+    nb_execution_mode: inline
+    nb_eval_name_regex: ".+"
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    bibtex_reference_style: round
+    bibtex_default_style: plain
+    math_eqref_format: "({number})"
+    numfig_format: {figure: "Figure %s", table: "Table %s"}

@@ -1,0 +1,198 @@
+"""Checks for chapter 1, Business cycle facts."""
+
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from saddlepath.arrays import Vector
+from saddlepath.course.exercise import Case, Draw, exercise, uniform
+from saddlepath.course.expect import array, close, expect, number, parts, require
+
+HP = "The Hodrick–Prescott filter"
+
+
+@exercise("doubling-time", uniform(b=(0.3, 2.5)), kind="expression", see="Growth and logarithms")
+def doubling_time(output: Any, b: float) -> None:
+    """Compounding the slope must give the yearly growth, and a factor of two."""
+    growth, years = parts(output, "percent_a_year", "years_to_double")
+    quarter = np.exp(b / 100)
+    expect(
+        growth,
+        100 * (quarter**4 - 1),
+        "The growth rate is off. By what factor is Y multiplied when 100 log Y rises by 4b?",
+        {
+            "4b is the approximation. Undo the logarithm to get the exact rate.": 4 * b,
+            "That is the growth in one quarter. A year has four.": 100 * (quarter - 1),
+            "That is a fraction. Multiply by 100 for a percentage.": quarter**4 - 1,
+            "b/100 is a change in the logarithm, not yet a growth rate.": (
+                100 * ((1 + b / 100) ** 4 - 1)
+            ),
+        },
+        name="The growth rate",
+    )
+    years = number(years, "The doubling time")
+    require(not close(quarter**years, 2), "The doubling time is in quarters. Convert it to years.")
+    factor = quarter ** (4 * years)
+    require(close(factor, 2), f"In {years:.4g} years Y is multiplied by {factor:.5g}, not by 2.")
+
+
+def _horizon_and_lag(rng: np.random.Generator) -> Case:
+    h = int(rng.integers(3, 13))
+    return {"s": round(rng.uniform(0.5, 2), 3), "h": h, "j": int(rng.integers(1, h))}
+
+
+@exercise("overlapping-growth", _horizon_and_lag, kind="expression", see="Growth rates")
+def overlapping_growth(output: Any, s: float, h: int, j: int) -> None:
+    """Write both growth rates as weights on the shocks, and take inner products."""
+    variance, correlation = parts(output, "variance", "correlation")
+    now = s * np.concatenate([np.zeros(j), np.ones(h)])
+    before = now[::-1]
+    expect(
+        variance,
+        now @ now,
+        "The variance is off. Write x as a constant plus a sum of shocks. How many are there?",
+        {
+            "That is the standard deviation; the variance is its square.": np.sqrt(now @ now),
+            "For independent shocks the variances add, not the standard deviations.": (h * s) ** 2,
+        },
+        name="The variance",
+    )
+    expect(
+        correlation,
+        now @ before / (now @ now),
+        "The correlation is off. Count the shocks that the two growth rates have in common.",
+        {"That is the covariance. Divide it by the variance.": now @ before},
+        name="The correlation",
+    )
+
+
+@exercise("hp-smoothing", uniform(p=(6, 60)), kind="expression", see="What a filter keeps")
+def hp_smoothing(output: Any, p: float) -> None:
+    """The gain at the given period must be one half."""
+    smoothing = number(output)
+
+    def gain(frequency: float) -> float:
+        bend = 4 * smoothing * (1 - np.cos(frequency)) ** 2
+        return bend / (1 + bend)
+
+    require(
+        not close(gain(1 / p), 0.5) and not close(gain(p), 0.5),
+        "A period of p observations is a frequency of 2*pi/p.",
+    )
+    require(
+        not close(smoothing, (p / (2 * np.pi)) ** 4),
+        "That is the approximation for long waves. Keep the cosine for the exact answer.",
+    )
+    kept = gain(2 * np.pi / p)
+    require(
+        close(kept, 0.5), f"With this smoothing the cycle keeps {kept:.4f} of the wave, not 0.5."
+    )
+
+
+def _series_with_gaps(rng: np.random.Generator) -> Case:
+    y = rng.normal(0.8, 1, rng.integers(30, 50)).cumsum().round(3)
+    y[rng.choice(len(y), 6, replace=False)] = np.nan
+    return {"y": y, "smoothing": float(rng.choice([10, 100, 400, 1600]))}
+
+
+@exercise("hp-with-gaps", _series_with_gaps, see=HP)
+def hp_with_gaps(output: Any, y: Vector, smoothing: float) -> None:
+    """The trend must satisfy the first-order condition at every date."""
+    seen = ~np.isnan(y)
+    require(
+        not (isinstance(output, list) and len(output) == seen.sum()),
+        "You dropped the missing dates, which moves the others closer together. Keep every date.",
+    )
+    require(
+        not (isinstance(output, list) and any(value != value for value in output)),
+        "The trend contains NaN. Zero times NaN is NaN, so first put a number in each gap of y.",
+    )
+    trend = array(output, y.shape, "The trend")
+    pull = smoothing * np.convolve(np.diff(trend, 2), [1, -2, 1])
+    holds = abs(pull - np.where(seen, y - trend, 0)) < 1e-4
+    require(
+        holds.all() or not holds[seen].all(),
+        "The first-order condition fails at the missing dates only. Whatever you filled in there "
+        "is pulling on the trend: give those dates a weight of zero.",
+    )
+    require(
+        holds.all(),
+        "At an observed date, y - trend should equal that date's entry of smoothing * D'D trend. "
+        f"It does not at position {holds.argmin()}. Did you return the trend, not the cycle?",
+    )
+
+
+def _shifted_pair(shift_sign: int, sign: int) -> Draw:
+    def draw(rng: np.random.Generator) -> Case:
+        most = int(rng.integers(2, 7))
+        shift = shift_sign * int(rng.choice([1, most]))
+        common = np.convolve(rng.normal(size=101), [1, 0.6], "valid")
+        x = sign * common[10 - shift : 90 - shift] + rng.normal(1, 0.5, 80)
+        return {"y": common[10:90].round(3), "x": x.round(3), "most": most}
+
+    return draw
+
+
+@exercise(
+    "leads-and-lags",
+    *(_shifted_pair(shift, sign) for shift in (1, -1, 0) for sign in (1, -1)),
+    see="What moves with output",
+    trials=18,
+)
+def leads_and_lags(output: Any, y: Vector, x: Vector, most: int) -> None:
+    """No other shift may give a stronger correlation."""
+    shift, correlation = parts(output, "j", "correlation")
+    links = {}
+    for j in range(-most, most + 1):
+        pairs = [(y[t], x[t + j]) for t in range(len(y)) if 0 <= t + j < len(y)]
+        links[j] = np.corrcoef(np.transpose(pairs))[0, 1]
+    best = max(links, key=lambda j: abs(links[j]))
+    expect(
+        shift,
+        best,
+        "Another j has a stronger correlation. Does your search include both -most and most?",
+        {
+            "The sign of j is reversed: a positive j pairs y today with x later on.": -best,
+            "That is the largest correlation, but a negative one is stronger.": (
+                max(links, key=lambda j: links[j])
+            ),
+        },
+        name="j",
+    )
+    expect(
+        correlation,
+        links[best],
+        "j is right but the correlation is not. Use the overlapping dates only, with no wrapping "
+        "round, and the means and standard deviations of those dates.",
+        {"Return the correlation with its sign.": abs(links[best])},
+        name="The correlation",
+    )
+
+
+def _spells(rng: np.random.Generator) -> Case:
+    lengths = rng.integers(1, 12, rng.integers(7, 13))
+    signs = rng.choice([-1, 1]) * (-1) ** np.arange(len(lengths))
+    return {"cycle": (np.repeat(signs, lengths) * rng.uniform(0.1, 3, lengths.sum())).round(3)}
+
+
+@exercise("spell-lengths", _spells, see="The facts")
+def spell_lengths(output: Any, cycle: Vector) -> None:
+    """Count the runs one by one."""
+    runs = [(above, len(list(run))) for above, run in groupby(cycle > 0)]
+
+    def means(chosen: list[tuple[bool, int]]) -> list[float]:
+        return [float(np.mean([n for above, n in chosen if above == side])) for side in (1, 0)]
+
+    wanted = means(runs[1:-1])
+    expect(
+        parts(output, "above", "below"),
+        wanted,
+        "Those are not the mean lengths. A spell of one quarter has length 1.",
+        {
+            "The order is reversed: the spells above zero come first.": wanted[::-1],
+            "You counted the first and last spells, which may be incomplete.": means(runs),
+            "You counted the first spell, which may be incomplete.": means(runs[:-1]),
+            "You counted the last spell, which may be incomplete.": means(runs[1:]),
+        },
+    )

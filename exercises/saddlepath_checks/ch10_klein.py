@@ -1,0 +1,290 @@
+"""Checks for chapter 10, Klein's method."""
+
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag, eig, eigvals
+
+from saddlepath.arrays import Matrix
+from saddlepath.course.exercise import Case, Draw, exercise, uniform
+from saddlepath.course.expect import array, choice, close, expect, number, parts, require
+
+SUNSPOTS = "Sims's form and sunspots"
+RBC = "A business cycle model, as it comes"
+
+
+@exercise(
+    "money-and-prices",
+    uniform(rho=(0.2, 0.9), theta=(0.5, 5)),
+    kind="expression",
+    see="A root at infinity",
+)
+def money_and_prices(output: Any, rho: float, theta: float) -> None:
+    """The root must make the system singular, and the rules must satisfy both equations."""
+    names = ("explosive_root", "F_p", "F_R")
+    root, price, rate = map(number, parts(output, *names), names)
+    require(not close(root, rho), "rho is a root, but the stable one. There is another.")
+    require(
+        not close(theta * (1 - root) + root, 2 * root),
+        "That is the reciprocal of the root. Solve det(B - mu*A) = 0, not det(A - mu*B) = 0.",
+    )
+    require(close(theta * (root - 1), 1), "det(B - mu*A) is not zero at your explosive root.")
+    require(
+        close(rate, (rho - 1) * price),
+        "Your rules break the second equation. If p = F_p*m, then E p(+1) = F_p*rho*m.",
+    )
+    require(close(price - theta * rate, 1), "Your rules break the demand for money.")
+
+
+def _system(rng: np.random.Generator, n_states: int, n_stable: int) -> tuple[Matrix, Matrix]:
+    """Disguise five roots: an infinite one, a complex pair, and two real ones of opposite sign."""
+    moduli = np.where(np.arange(4) < n_stable, rng.uniform(0.3, 0.9, 4), rng.uniform(1.2, 2, 4))
+    angle = rng.uniform(0.8, 2.2)
+    turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+    pair, real = (moduli[0], moduli[2:]) if n_stable >= 2 else (moduli[3], moduli[:2])
+    blocks = [pair * turn, np.diag(real * rng.permutation([1, -1]))]
+    B = block_diag(*(blocks if n_stable >= 2 else blocks[::-1]), 1)
+    while True:
+        left, right = np.linalg.qr(rng.normal(size=(2, 5, 5)))[0]
+        if np.linalg.svd(right[:n_stable, :n_states], compute_uv=False).min() > 0.1:
+            return left @ np.diag([1, 1, 1, 1, 0]) @ right, left @ B @ right
+
+
+def _forced_system(rng: np.random.Generator) -> Case:
+    n_states = int(rng.integers(1, 4))
+    A, B = _system(rng, n_states, n_states)
+    Phi = np.diag(rng.uniform(0.3, 0.6, 2)) + np.array([[0, 0.3], [rng.uniform(-0.3, 0), 0]])
+    return {"A": A, "B": B, "C": rng.normal(size=(5, 2)).round(2), "Phi": Phi, "n_states": n_states}
+
+
+@exercise("forcing-variables", _forced_system, see="Triangular is enough")
+def forcing_variables(
+    output: Any, A: Matrix, B: Matrix, C: Matrix, Phi: Matrix, n_states: int
+) -> None:
+    """The coefficients on z must be the same on both sides of the model's equations."""
+    first, second = parts(output, "N", "L")
+    N, L = array(first, (5 - n_states, 2), "N"), array(second, (n_states, 2), "L")
+    roots, vectors = eig(B, A)
+    stable = vectors[:, abs(roots) < 1]
+    on_states = (stable @ np.linalg.inv(stable[:n_states])).real
+    on_forcing = np.vstack([np.zeros_like(L), N])
+
+    def holds(persistence: Matrix, loading: Matrix) -> bool:
+        tomorrow = on_states @ L + on_forcing @ persistence
+        return close(A @ tomorrow - B @ on_forcing, loading)
+
+    require(not holds(Phi.T, C), "This solves the model for the transpose of Phi.")
+    require(not holds(0 * Phi, C), "This treats z as unpredictable. Its future matters too.")
+    require(not holds(Phi, -C), "The signs are reversed: C z stands on the same side as B x.")
+    require(
+        holds(Phi, C),
+        "With these N and L the equations do not hold. Try counting z among the states of a "
+        "larger system, and remember that the states must come first.",
+    )
+
+
+def _counted_system(surplus: int) -> Draw:
+    def draw(rng: np.random.Generator) -> Case:
+        n_states = int(rng.integers(2, 4))
+        A, B = _system(rng, n_states, n_states + surplus)
+        return {"A": A, "B": B, "n_states": n_states}
+
+    return draw
+
+
+def _rank_failure(rng: np.random.Generator) -> Case:
+    """Add a state that explodes by itself to a system with a stable root to spare."""
+    A, B = _system(rng, 1, 2)
+    left = np.linalg.qr(rng.normal(size=(6, 6)))[0]
+    right = block_diag(np.linalg.qr(rng.normal(size=(2, 2)))[0], np.eye(4))
+    A, B = block_diag(1, A), block_diag(rng.uniform(1.2, 2), B)
+    return {"A": left @ A @ right, "B": left @ B @ right, "n_states": 2}
+
+
+@exercise(
+    "count-solutions",
+    *map(_counted_system, (-1, 0, 1)),
+    _rank_failure,
+    see="Three ways to fail",
+    trials=16,
+)
+def count_solutions(output: Any, A: Matrix, B: Matrix, n_states: int) -> None:
+    """Reach the verdict from eigenvectors, which these systems have in full."""
+    verdict = choice(output, ["unique", "none", "many", "rank"])
+    roots, vectors = eig(B, A)
+    stable = vectors[:n_states, abs(roots) < 1]
+    count = stable.shape[1]
+    found = f"This system has {count} roots of modulus below one, for n_states={n_states}"
+    if count != n_states:
+        require(
+            verdict == ("many" if count > n_states else "none"),
+            f"{found}. Each extra stable root leaves a direction free, and each missing one "
+            "leaves a state that explodes.",
+        )
+    elif np.linalg.svd(stable, compute_uv=False).min() < 1e-8:
+        require(verdict == "rank", f"{found}, but Z11 is singular. Counting is not enough.")
+    else:
+        require(verdict == "unique", f"{found}, and Z11 (the top left block of Z) is invertible.")
+
+
+@exercise(
+    "forecast-rule",
+    uniform(beta=(0.9, 0.995), sigma=(0.5, 3), kappa=(0.05, 0.5)),
+    kind="expression",
+    see="Determinacy and monetary policy",
+)
+def forecast_rule(output: Any, beta: float, sigma: float, kappa: float) -> None:
+    """The count of stable roots must change at each bound."""
+    lowest, highest = map(number, parts(output, "lowest", "highest"), ("lowest", "highest"))
+
+    def unique(phi: float) -> bool:
+        roots = eigvals([[sigma, 0], [-kappa, 1]], [[sigma, 1 - phi], [0, beta]])
+        return bool((abs(roots) > 1).all())
+
+    require(lowest < highest, "The lower bound comes first, and must be the smaller.")
+    for name, bound, inwards, where in (("lower", lowest, 1, 1), ("upper", highest, -1, -1)):
+        step = 1e-6 * inwards * abs(bound)
+        inside, outside = unique(bound + step), unique(bound - step)
+        verdict = "unique" if inside else "not unique"
+        require(
+            inside and not outside,
+            f"The solution is {verdict} on both sides of your {name} bound. At the true one a "
+            f"root equals {where}: put that into det(B - mu*A) = 0 and solve for phi.",
+        )
+
+
+@exercise(
+    "externality-conditions",
+    uniform(
+        y=(1, 3),
+        ell=(5, 30),
+        h=(0.2, 0.8),
+        alpha=(0.25, 0.45),
+        delta=(0.02, 0.1),
+        chi=(0.2, 2),
+        theta_k=(0.05, 0.2),
+        theta_h=(0.1, 0.5),
+    ),
+    kind="expression",
+    see=RBC,
+)
+def externality_conditions(output: Any, **given: float) -> None:
+    """Marginal utility times the private marginal product must equal the marginal disutility."""
+    consumption, gross_return = parts(output, "consumption", "gross_return")
+    y, ell, h, alpha, delta, chi, theta_k, theta_h = given.values()
+    social = "That is the planner's condition. A family takes X as given when it differentiates."
+    wage = (1 - alpha) * y / h
+    expect(
+        consumption,
+        wage / h**chi,
+        "At this consumption, the wage times marginal utility is not the disutility h^chi.",
+        {
+            social: (wage + theta_h * y / h) / h**chi,
+            "The marginal product of an hour is (1 - alpha)*y/h, not (1 - alpha)*y.": (
+                wage * h / h**chi
+            ),
+        },
+        name="Consumption",
+    )
+    rent = alpha * y / ell
+    expect(
+        gross_return,
+        1 - delta + rent,
+        "The return is what a unit of capital produces, plus what is left of it.",
+        {
+            social: 1 - delta + rent + theta_k * y / ell,
+            "That is the net return. The gross return includes the unit itself.": rent - delta,
+        },
+        name="The return",
+    )
+
+
+_DEVIATIONS = ("z", "n", "k_lag", "y", "h", "c", "k", "y_next")
+_ECONOMY = {"alpha": (0.28, 0.38), "beta": (0.96, 0.995), "delta": (0.02, 0.06), "chi": (0, 0.25)}
+
+
+@exercise(
+    "externality-log-linear",
+    uniform(**dict.fromkeys(_DEVIATIONS, (-1, 1)), **_ECONOMY, a=(0.4, 0.5), b=(0.8, 1.4)),
+    kind="expression",
+    see=RBC,
+)
+def externality_log_linear(output: Any, **given: float) -> None:
+    """Each expression must be the derivative of its nonlinear equation, taken numerically."""
+    alpha, beta, delta, chi, a, b = list(given.values())[len(_DEVIATIONS) :]
+    q = (1 / beta - 1 + delta) / alpha
+    step = 1e-20  # a complex step differentiates without rounding error
+    z, n, k_lag, y, h, c, k, y_next = (np.exp(1j * step * given[name]) for name in _DEVIATIONS)
+    exact = {
+        "output": (
+            z * (k_lag / n) ** a * h**b,
+            "Take logs of the production function. Faster population growth lowers ell.",
+        ),
+        "hours": ((y / c) ** (1 / (1 + chi)), "Take logs of the condition for hours."),
+        "consumption_growth": (
+            beta * (1 - delta + alpha * q * y_next / k),
+            "Only the part alpha*y/k of the gross return varies. What share of it is that in the "
+            "steady state?",
+        ),
+        "capital": (
+            q * y + (1 - delta) * k_lag / n - (q - delta) * c,
+            "Weight each deviation by its steady state over that of capital. The ratio y/k comes "
+            "from the Euler equation, so it involves alpha and not a.",
+        ),
+    }
+    for got, (name, (ratio, hint)) in zip(parts(output, *exact), exact.items(), strict=True):
+        wanted = np.log(ratio).imag / step
+        expect(got, wanted, f"Your expression for {name} is off. {hint}", name=name)
+
+
+def _economy(low: float, high: float) -> Draw:
+    """Draw parameters with b between these multiples of the threshold."""
+
+    def draw(rng: np.random.Generator) -> Case:
+        case = uniform(**_ECONOMY, a=(0.4, 0.5))(rng)
+        threshold = (1 + case["chi"]) / (case["beta"] * (1 - case["delta"]))
+        return case | {"b": round(threshold * rng.uniform(low, high), 4)}
+
+    return draw
+
+
+@exercise(
+    "externality-sunspots",
+    _economy(0.6, 0.85),
+    _economy(1.001, 1.002),
+    _economy(1.1, 1.4),
+    see=SUNSPOTS,
+    trials=9,
+)
+def externality_sunspots(output: Any, **given: float) -> None:
+    """Any path of J must satisfy the four equations, and the verdict must follow from its roots."""
+    alpha, beta, delta, chi, a, b = given.values()
+    matrix, verdict, threshold = parts(output, "J", "sunspots", "threshold")
+    J = array(matrix, (2, 2), "J")
+    q, m = (1 / beta - 1 + delta) / alpha, b / (1 + chi)
+    k_lag, c = np.eye(2)
+    k, c_next = J
+    y, y_next = (a * k_lag - m * c) / (1 - m), (a * k - m * c_next) / (1 - m)
+    require(
+        close(k, (1 - delta) * k_lag + q * y - (q - delta) * c),
+        "The first row of J breaks the resource constraint. Its columns are (capital, "
+        "consumption), and output depends on both once hours are eliminated.",
+    )
+    require(
+        close(c_next - alpha * beta * q * (y_next - k), c),
+        "The second row of J breaks the Euler equation. Tomorrow's output depends on tomorrow's "
+        "consumption, so that appears on both sides.",
+    )
+    moduli = np.sort(abs(np.linalg.eigvals(J)))
+    require(
+        choice(verdict, [True, False], "The verdict") == (moduli[1] < 1),
+        f"The roots of J have moduli {moduli[0]:.4g} and {moduli[1]:.4g}, and there is one state. "
+        "Count the stable ones: passing the threshold is necessary but not sufficient.",
+    )
+    expect(
+        threshold,
+        (1 + chi) / (beta * (1 - delta)),
+        "det(I - J) does not change sign at your threshold. Look at its denominator.",
+        {"Close: b = 1 + chi is the threshold only when periods are very short.": 1 + chi},
+        name="The threshold",
+    )

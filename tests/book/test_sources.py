@@ -1,0 +1,50 @@
+"""What can be checked in the pages' text, without building them."""
+
+import csv
+import re
+
+import jupytext
+import nbformat
+import pytest
+
+from pages import FOLDERS, REFERENCES, ROOT, code_cells, executable_pages, reference_of
+
+PAGES = [page for folder in FOLDERS for page in sorted((ROOT / folder).glob("*.md"))]
+each_page = pytest.mark.parametrize(
+    "page", executable_pages(), ids=lambda page: f"{page.parent.name}/{page.stem}"
+)
+
+
+@each_page
+def test_nbval_runs_the_code_of_the_page_and_has_outputs_to_compare(page):
+    cells = nbformat.read(reference_of(page), 4).cells
+    assert [cell.source for cell in cells] == code_cells(page), "run make refresh, read the diff"
+    # nbval passes over a cell that has no execution count.
+    assert all(cell.execution_count for cell in cells)
+    assert any(cell.outputs for cell in cells)
+
+
+def test_no_reference_has_lost_its_page():
+    assert set(REFERENCES.rglob("*.ipynb")) == set(map(reference_of, executable_pages()))
+
+
+@each_page
+def test_every_figure_has_a_caption_and_alt_text(page):
+    for cell in jupytext.read(page).cells:
+        if cell.cell_type == "code" and "plt.show()" in cell.source:
+            assert cell.metadata["mystnb"]["figure"]["caption"]
+            assert cell.metadata["mystnb"]["image"]["alt"]
+
+
+def test_every_page_is_in_the_table_of_contents():
+    listed = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
+    assert sorted(listed) == sorted(f"{page.parent.name}/{page.stem}" for page in PAGES)
+
+
+def test_the_concordance_points_to_real_labels():
+    text = "\n".join(page.read_text("utf-8") for page in PAGES)
+    labels = set(re.findall(r"^(?:\(|:label: )([\w-]+)(?:\)=)?$", text, re.MULTILINE))
+    with (ROOT / "chapters/concordance.csv").open(encoding="utf-8", newline="") as file:
+        header, *rows = csv.reader(file)
+    assert header == ["item", "label", "note"]
+    assert {label for _, label, _ in rows} <= labels

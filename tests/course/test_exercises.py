@@ -1,0 +1,133 @@
+"""Every exercise: its worked solution passes, and its blank and its usual mistakes do not."""
+
+import json
+import re
+import runpy
+from functools import cache
+from pathlib import Path
+from unittest.mock import patch
+
+import matplotlib.pyplot as plt
+import pytest
+
+from pages import ROOT, code_cells
+from saddlepath.course.attempt import attempt
+from saddlepath.course.checker import judge
+from saddlepath.course.exercise import all_exercises
+
+EXERCISES = all_exercises()
+SEEDS = range(40)
+each_exercise = pytest.mark.parametrize("label", EXERCISES)
+
+
+def stem(label):
+    """The name of the pages that go with a module of checks: ch10_klein gives 10-klein."""
+    return EXERCISES[label].examine.__module__.split(".ch")[1].replace("_", "-")
+
+
+def run_cells(cells, on_check):
+    namespace = {}
+    with patch("saddlepath.check", on_check), patch.object(plt, "show"), plt.rc_context():
+        for source in cells:
+            exec(source, namespace)
+    plt.close("all")
+
+
+@cache
+def worked(label):
+    """Return the worked answer, from the page's first cell and the exercise's own cells only."""
+    text = (ROOT / "solutions" / f"{stem(label)}.md").read_text("utf-8")
+    own = text.split(f"{{solution-start}} {label}\n")[1].split("{solution-end}")[0]
+    page = code_cells(ROOT / "solutions" / f"{stem(label)}.md")
+    cells = [page[0], *(source for source in page[1:] if f"{source}\n```" in own)]
+    last = max(i for i, source in enumerate(cells) if f'check("{label}"' in source)
+    answers = {}
+    run_cells(cells[: last + 1], answers.__setitem__)
+    return answers[label]
+
+
+@cache
+def mistakes(name):
+    return runpy.run_path(Path(__file__).with_name("wrong_answers") / f"{name}.py")["WRONG"]
+
+
+def verdict(label, answer, seed, alter=lambda tried: tried):
+    exercise = EXERCISES[label]
+    cases = exercise.cases(seed)
+    tried = json.loads(json.dumps(attempt(answer, exercise.kind, cases)))
+    return judge(exercise, cases, alter(tried))
+
+
+@pytest.mark.parametrize("page", sorted((ROOT / "exercises").glob("*.md")), ids=lambda p: p.stem)
+def test_statements_checks_and_solutions_correspond(page):
+    labels = [label for label in EXERCISES if stem(label) == page.stem]
+    statements = re.findall(r"^:label: (\S+)", page.read_text("utf-8"), re.MULTILINE)
+    solutions = (ROOT / "solutions" / page.name).read_text("utf-8")
+    assert len(labels) >= 4
+    assert statements == labels == re.findall(r"\{solution-start\} (\S+)", solutions)
+
+
+@each_exercise
+def test_the_blank_stands_alone_and_is_not_attempted(label):
+    cells = code_cells(ROOT / "exercises" / f"{stem(label)}.md")
+    (position,) = (i for i, source in enumerate(cells) if source.startswith(f'check("{label}"'))
+    answers = {}
+    run_cells([cells[0], *cells[position - 1 : position + 1]], answers.__setitem__)
+    assert verdict(label, answers[label], seed=0).status == "not attempted"
+
+
+@each_exercise
+def test_the_worked_solution_passes(label):
+    for seed in SEEDS:
+        found = verdict(label, worked(label), seed)
+        assert found.passed, f"seed {seed}: {found.message}"
+
+
+@each_exercise
+def test_the_usual_mistakes_fail_with_their_hints(label):
+    wrong = mistakes(stem(label))[label](worked(label))
+    assert wrong
+    for hint, answer in wrong.items():
+        found = [verdict(label, answer, seed) for seed in SEEDS[:10]]
+        assert all(each.status == "wrong" for each in found), hint
+        assert any(hint in each.message for each in found), found[0].message
+
+
+@each_exercise
+def test_one_remembered_output_fails(label):
+    def repeat(tried):
+        return {"outcomes": tried["outcomes"][:1] * len(tried["outcomes"])}
+
+    assert not verdict(label, worked(label), 0, repeat)
+
+
+def off_by_one_percent(value):
+    if isinstance(value, list):
+        return [off_by_one_percent(item) for item in value]
+    if isinstance(value, dict):
+        return {key: off_by_one_percent(item) for key, item in value.items()}
+    if isinstance(value, float):
+        return 1.01 * value or 0.01
+    return value + "?" if isinstance(value, str) else not value
+
+
+@each_exercise
+def test_every_part_of_the_answer_is_examined(label):
+    exercise = EXERCISES[label]
+    first = attempt(worked(label), exercise.kind, exercise.cases(0))["outcomes"][0]["value"]
+    for part in range(len(first)) if isinstance(first, list) and len(first) <= 8 else [None]:
+
+        def spoil(tried, part=part):
+            for outcome in tried["outcomes"]:
+                holder, key = (outcome, "value") if part is None else (outcome["value"], part)
+                if part is None or part < len(holder):
+                    holder[key] = off_by_one_percent(holder[key])
+            return tried
+
+        assert not verdict(label, worked(label), 0, spoil), f"part {part}"
+
+
+@each_exercise
+def test_the_hint_points_to_a_real_section(label):
+    chapter = (ROOT / "chapters" / f"{stem(label)}.md").read_text("utf-8")
+    assert EXERCISES[label].see in re.findall(r"^#+ (.+)", chapter, re.MULTILINE)

@@ -1,0 +1,47 @@
+"""For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
+
+import sympy as sp
+
+rho, theta, alpha, beta, delta, sigma, kappa = sp.symbols("rho theta alpha beta delta sigma kappa")
+y, h, k, ell, chi, theta_k, a, y_next = sp.symbols("y h k ell chi theta_k a y_next")
+
+
+def by_threshold(right):
+    def answer(*parameters):
+        J, _, threshold = right(*parameters)
+        return J, parameters[-1] > threshold, threshold
+
+    return answer
+
+
+WRONG = {
+    "money-and-prices": lambda right: {
+        "the stable one": (rho, *right[1:]),
+        "reciprocal": (theta / (1 + theta), *right[1:]),
+        "demand for money": (right[0], 1, rho - 1),
+    },
+    "forcing-variables": lambda right: {
+        "transpose of Phi": lambda A, B, C, Phi, n: right(A, B, C, Phi.T, n),
+        "unpredictable": lambda A, B, C, Phi, n: right(A, B, C, 0 * Phi, n),
+    },
+    "count-solutions": lambda right: {
+        "Counting is not enough": lambda *system: right(*system).replace("rank", "unique"),
+        "roots of modulus below one": lambda A, B, n: right(B, A, n),
+    },
+    "forecast-rule": lambda right: {
+        "your upper bound": (1, 1 + sigma * (1 + beta) / kappa),
+        "your lower bound": (0, right[1]),
+    },
+    "externality-conditions": lambda right: {
+        "marginal product of an hour": ((1 - alpha) * y / h**chi, right[1]),
+        "planner's condition": (right[0], 1 - delta + (alpha + theta_k) * y / ell),
+    },
+    "externality-log-linear": lambda right: {
+        "What share": (*right[:2], y_next - k, right[3]),
+        "alpha and not a": (*right[:3], right[3].subs(alpha, a)),
+    },
+    "externality-sunspots": lambda right: {
+        "necessary but not sufficient": by_threshold(right),
+        "periods are very short": lambda *given: (*right(*given)[:2], 1 + given[3]),
+    },
+}

@@ -1,0 +1,77 @@
+"""The Sphinx extension that adapts Jupyter Book to this book."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from myst_nb.core.render import MditRenderMixin
+from myst_nb.sphinx_ import SphinxNbRenderer
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
+from sphinx.environment.collectors.toctree import TocTreeCollector
+from sphinx_thebe import init_thebe_core
+from sphinxcontrib.bibtex.plugin import register_plugin
+from sphinxcontrib.bibtex.style.referencing import BracketStyle
+from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
+
+from book_site.launch import add_buttons, repository
+
+_ROUND = BracketStyle(left="(", right=")")
+
+
+@dataclass
+class _RoundBrackets(AuthorYearReferenceStyle):
+    """Cite as economists do: Canova (2007)."""
+
+    def __post_init__(self) -> None:
+        self.bracket_parenthetical = self.bracket_textual = self.bracket_year = _ROUND
+        super().__post_init__()
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Connect the extension."""
+    repository()  # a malformed address should stop the build before any page runs
+    register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundBrackets)
+    SphinxNbRenderer.render_nb_cell_code = _run_and_render  # type: ignore[method-assign]
+    app.connect("config-inited", _configure)
+    app.connect("env-get-outdated", _every_page)
+    app.connect("env-get-updated", _number_by_chapter, priority=600)
+    app.connect("html-page-context", add_buttons, priority=600)
+    app.add_css_file("book.css")
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _configure(app: Sphinx, config: Config) -> None:
+    config.html_static_path.append(str(Path(__file__).parent / "static"))
+    if os.environ.get("SADDLEPATH_PREVIEW"):  # the other pages are absent, and so are their labels
+        config.suppress_warnings += ["myst.xref_missing", "ref"]
+    # Thebe is not used, and its script raises an error on every page.
+    for listener in list(app.events.listeners["env-before-read-docs"]):
+        if listener.handler is init_thebe_core:
+            app.disconnect(listener.id)
+
+
+def _run_and_render(self: SphinxNbRenderer, token: Any) -> None:
+    """Run each cell in its turn. MyST-NB puts off a removed cell until a visible one follows."""
+    self.nb_client.code_cell_outputs(token.meta["index"])
+    MditRenderMixin.render_nb_cell_code(self, token)
+
+
+def _every_page(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> list[str]:
+    """Run every page in every build. Sphinx cannot see that a change to lib/ outdates them."""
+    return sorted(env.found_docs)
+
+
+def _number_by_chapter(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Number the equations, figures and exercises of any NN-name page as NN.1, NN.2, and so on."""
+    env.toc_secnumbers = {
+        name: {"": (int(match[1]),)}
+        for name in env.found_docs
+        if (match := re.search(r"/(\d+)[a-z]?-", name))
+    }
+    changed = TocTreeCollector().assign_figure_numbers(env)
+    env.toc_secnumbers = {}  # the titles carry their own numbers
+    return changed

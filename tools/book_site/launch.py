@@ -1,0 +1,61 @@
+"""The buttons that open a page in Binder or Colab, or download it as a notebook."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.errors import ConfigError
+
+from book_site.notebooks import to_notebook
+
+BRANCH = "main"
+#: Colab opens only .ipynb files that are in a repository, so the built site is kept on a branch.
+SITE_BRANCH = "gh-pages"
+
+
+def repository() -> str | None:
+    """Return 'owner/name' from the GitHub address in SADDLEPATH_REPOSITORY, if that is set."""
+    address = os.environ.get("SADDLEPATH_REPOSITORY", "").strip()
+    match = re.fullmatch(r"https://github\.com/([\w.-]+/[\w.-]+?)(?:\.git)?/?", address)
+    if address and not match:
+        raise ConfigError(
+            f"SADDLEPATH_REPOSITORY must look like https://github.com/OWNER/NAME, not {address!r}."
+        )
+    return match[1] if match else None
+
+
+def add_buttons(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """Write the page as a plain notebook, and put links to it under the page's title."""
+    buttons = context["header_buttons"]
+    buttons[:] = [button for button in buttons if button.get("label") != "download-buttons"]
+    if doctree is None or "kernelspec" not in app.env.metadata[page]:
+        return
+
+    name = repository()
+    path = f"notebooks/{page}.ipynb"
+    notebook = to_notebook(context["body"], name, name and f"{_site(name)}{page}.html")
+    target = Path(app.outdir, path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(notebook, target)
+
+    links = {}
+    if name:
+        binder = f"https://mybinder.org/v2/gh/{name}/{BRANCH}?urlpath=lab/tree/{page}.md"
+        colab = f"https://colab.research.google.com/github/{name}/blob/{SITE_BRANCH}/{path}"
+        links = {"Run in Binder": binder, "Run in Colab": colab}
+    items = [f'<a href="{url}">{text}</a>' for text, url in links.items()]
+    items.append(f'<a href="{context["pathto"](path, 1)}" download>Download notebook</a>')
+    bar = f'<nav class="launch" aria-label="Run this page">{"".join(items)}</nav>'
+    context["body"] = context["body"].replace("</h1>", f"</h1>{bar}", 1)
+
+
+def _site(name: str) -> str:
+    """Return the address at which GitHub Pages serves a repository."""
+    owner, project = name.split("/")
+    host = f"{owner.lower()}.github.io"
+    return f"https://{host}/" if project.lower() == host else f"https://{host}/{project}/"
