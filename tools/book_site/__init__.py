@@ -35,7 +35,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Connect the extension."""
     repository()  # a malformed address should stop the build before any page runs
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundBrackets)
-    SphinxNbRenderer.render_nb_cell_code = _run_and_render  # type: ignore[method-assign]
+    SphinxNbRenderer.render_nb_cell_code = _run_and_render
     app.connect("config-inited", _configure)
     app.connect("env-get-outdated", _every_page)
     app.connect("env-get-updated", _number_by_chapter, priority=600)
@@ -46,6 +46,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
 
 def _configure(app: Sphinx, config: Config) -> None:
     config.html_static_path.append(str(Path(__file__).parent / "static"))
+    config.html_theme_options["navbar_persistent"] = []  # the sidebar has a search box already
     if os.environ.get("SADDLEPATH_PREVIEW"):  # the other pages are absent, and so are their labels
         config.suppress_warnings += ["myst.xref_missing", "ref"]
     # Thebe is not used, and its script raises an error on every page.
