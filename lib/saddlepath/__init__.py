@@ -12,6 +12,7 @@ from saddlepath.errors import (
     SteadyStateError,
 )
 from saddlepath.model import Model
+from saddlepath.problem import first_order_conditions
 from saddlepath.series import hp_filter
 from saddlepath.solution import Solution
 
@@ -27,5 +28,6 @@ __all__ = [
     "Solution",
     "SteadyStateError",
     "check",
+    "first_order_conditions",
     "hp_filter",
 ]

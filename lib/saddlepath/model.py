@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from saddlepath import inputs
 from saddlepath.display import Values
+from saddlepath.equations.algebra import Equations
 from saddlepath.equations.latex import aligned, equation_latex
 from saddlepath.equations.parser import parse_equations
 from saddlepath.equations.system import build_system
@@ -80,6 +81,11 @@ class Model:
     def variables(self) -> tuple[str, ...]:
         """The names of the variables, in order of first appearance."""
         return self._system.variables
+
+    @property
+    def equations(self) -> Equations:
+        """The equations, with each variable dated when it is chosen: as text, or for sympy."""
+        return Equations(self._system.equations, self._parameters)
 
     @property
     def parameters(self) -> Mapping[str, float]:

@@ -49,7 +49,7 @@ EXPRESSIONS = [
     "a^b * b^2 / c^-0.5",
     "exp(a*b) * log(c) + ln(a) - sqrt(a + b)",
     "abs(a - c) * max(a, b) / min(b, c)",
-    "normcdf(a - b) * normpdf(c)",
+    "normcdf(a - b) * normpdf(c) + erf(a)",
 ]
 
 

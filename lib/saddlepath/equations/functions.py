@@ -42,6 +42,7 @@ FUNCTIONS: dict[str, Function] = {
     "abs": Function(abs, (lambda x: x / abs(x),)),
     "max": Function(max, (_exceeds, _falls_short)),
     "min": Function(min, (_falls_short, _exceeds)),
+    "erf": Function(math.erf, (lambda x: 2 * math.exp(-x * x) / math.sqrt(math.pi),)),
     "normpdf": Function(_normal_density, (lambda x: -x * _normal_density(x),)),
     "normcdf": Function(lambda x: math.erfc(-x / math.sqrt(2)) / 2, (_normal_density,)),
 }

@@ -9,6 +9,7 @@ atom     = number | name ["(" integer ")"] | function "(" sum {"," sum} ")" | "(
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NoReturn
 
 from saddlepath.equations.functions import FUNCTIONS
@@ -42,13 +43,22 @@ def parse_equations(text: str | Iterable[str]) -> list[Equation]:
     ]
 
 
+def parse_expression(text: str) -> Tree:
+    """Parse one expression, with no = sign."""
+    found = statements(text) if isinstance(text, str) else []
+    if len(found) != 1 or any(token.text == "=" for token in found[0]):
+        raise ModelError(f"Expected one expression, such as 'log(c)', but got {text!r}.")
+    parser = _Parser(found[0])
+    tree = parser.sum()
+    if parser.next.kind != "end":
+        parser.unexpected()
+    return tree
+
+
 def parse_symbol(text: str) -> Symbol:
     """Parse one name with its date, such as 'k(-1)'."""
-    found = statements(text) if isinstance(text, str) else []
-    if len(found) == 1:
-        parser = _Parser(found[0])
-        tree = parser.sum()
-        if isinstance(tree, Symbol) and parser.next.kind == "end":
+    with suppress(ModelError):
+        if isinstance(tree := parse_expression(text), Symbol):
             return tree
     raise ModelError(f"Expected a name such as 'e' or 'k(-1)', but got {text!r}.")
 

@@ -47,7 +47,7 @@ def build_system(
         if name not in variables:
             raise ModelError(f"In predetermined=: {unknown('variable', name, variables)}")
 
-    equations = tuple(_redated(equation, predetermined, shocks) for equation in written)
+    equations = tuple(redated(equation, predetermined, shocks) for equation in written)
     dates = dict.fromkeys((*variables, *shocks), (0, 0))
     for equation in equations:
         for name, shift in equation.symbols():
@@ -100,7 +100,7 @@ def _miscount(
     return f"{message} If all the names are right, an equation is missing."
 
 
-def _redated(
+def redated(
     equation: Equation, predetermined: Collection[str], shocks: Collection[str]
 ) -> Equation:
     """Date each predetermined variable one period earlier, when it is chosen."""
