@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from myst_nb.core.render import MditRenderMixin
-from myst_nb.sphinx_ import SphinxNbRenderer
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
@@ -35,8 +33,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Connect the extension."""
     repository()  # a malformed address should stop the build before any page runs
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundBrackets)
-    SphinxNbRenderer.render_nb_cell_code = _run_and_render
     app.connect("config-inited", _configure)
+    app.connect("source-read", _run_removed_cells)
     app.connect("env-get-outdated", _every_page)
     app.connect("env-get-updated", _number_by_chapter, priority=600)
     app.connect("html-page-context", add_buttons, priority=600)
@@ -55,10 +53,9 @@ def _configure(app: Sphinx, config: Config) -> None:
             app.disconnect(listener.id)
 
 
-def _run_and_render(self: SphinxNbRenderer, token: Any) -> None:
+def _run_removed_cells(app: Sphinx, page: str, source: list[str]) -> None:
     """Run each cell in its turn. MyST-NB puts off a removed cell until a visible one follows."""
-    self.nb_client.code_cell_outputs(token.meta["index"])
-    MditRenderMixin.render_nb_cell_code(self, token)
+    source[0] = source[0].replace("[remove-cell]", "[remove-input, remove-output]")
 
 
 def _every_page(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> list[str]:
