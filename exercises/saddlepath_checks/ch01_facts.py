@@ -118,8 +118,8 @@ def hp_with_gaps(output: Any, y: Vector, smoothing: float) -> None:
     )
     require(
         holds.all(),
-        "At an observed date, y - trend should equal that date's entry of smoothing * D'D trend. "
-        f"It does not at position {holds.argmin()}. Did you return the trend, not the cycle?",
+        "At an observed date, y - trend should equal that date's entry of smoothing * D'D trend, "
+        f"where D takes second differences. It does not at position {holds.argmin()}.",
     )
 
 

@@ -8,6 +8,7 @@ from scipy.linalg import block_diag, eig, eigvals
 from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
 from saddlepath.course.expect import array, choice, close, expect, number, parts, require
+from saddlepath.errors import counted
 
 SUNSPOTS = "Sims's form and sunspots"
 RBC = "A business cycle model, as it comes"
@@ -92,6 +93,11 @@ def _counted_system(surplus: int) -> Draw:
     return draw
 
 
+def _no_states(rng: np.random.Generator) -> Case:
+    A, B = _system(rng, 1, 1)
+    return {"A": A, "B": 4 * B, "n_states": 0}  # four times the roots are all explosive
+
+
 def _rank_failure(rng: np.random.Generator) -> Case:
     """Add a state that explodes by itself to a system with a stable root to spare."""
     A, B = _system(rng, 1, 2)
@@ -105,8 +111,9 @@ def _rank_failure(rng: np.random.Generator) -> Case:
     "count-solutions",
     *map(_counted_system, (-1, 0, 1)),
     _rank_failure,
+    _no_states,
     see="Three ways to fail",
-    trials=16,
+    trials=20,
 )
 def count_solutions(output: Any, A: Matrix, B: Matrix, n_states: int) -> None:
     """Reach the verdict from eigenvectors, which these systems have in full."""
@@ -114,14 +121,14 @@ def count_solutions(output: Any, A: Matrix, B: Matrix, n_states: int) -> None:
     roots, vectors = eig(B, A)
     stable = vectors[:n_states, abs(roots) < 1]
     count = stable.shape[1]
-    found = f"This system has {count} roots of modulus below one, for n_states={n_states}"
+    found = f"This system has {counted(count, 'stable root')} for {counted(n_states, 'state')}"
     if count != n_states:
         require(
             verdict == ("many" if count > n_states else "none"),
             f"{found}. Each extra stable root leaves a direction free, and each missing one "
             "leaves a state that explodes.",
         )
-    elif np.linalg.svd(stable, compute_uv=False).min() < 1e-8:
+    elif count and np.linalg.svd(stable, compute_uv=False).min() < 1e-8:
         require(verdict == "rank", f"{found}, but Z11 is singular. Counting is not enough.")
     else:
         require(verdict == "unique", f"{found}, and Z11 (the top left block of Z) is invertible.")
@@ -135,7 +142,9 @@ def count_solutions(output: Any, A: Matrix, B: Matrix, n_states: int) -> None:
 )
 def forecast_rule(output: Any, beta: float, sigma: float, kappa: float) -> None:
     """The count of stable roots must change at each bound."""
-    lowest, highest = map(number, parts(output, "lowest", "highest"), ("lowest", "highest"))
+    bounds = parts(output, "lowest", "highest")
+    require(bounds[1] != np.inf, "There is a finite upper bound: a root can cross -1 as well as 1.")
+    lowest, highest = map(number, bounds, ("lowest", "highest"))
 
     def unique(phi: float) -> bool:
         roots = eigvals([[sigma, 0], [-kappa, 1]], [[sigma, 1 - phi], [0, beta]])
@@ -145,7 +154,7 @@ def forecast_rule(output: Any, beta: float, sigma: float, kappa: float) -> None:
     for name, bound, inwards, where in (("lower", lowest, 1, 1), ("upper", highest, -1, -1)):
         step = 1e-6 * inwards * abs(bound)
         inside, outside = unique(bound + step), unique(bound - step)
-        verdict = "unique" if inside else "not unique"
+        verdict = "unique" if inside else "indeterminate"
         require(
             inside and not outside,
             f"The solution is {verdict} on both sides of your {name} bound. At the true one a "
@@ -223,13 +232,13 @@ def externality_log_linear(output: Any, **given: float) -> None:
         "hours": ((y / c) ** (1 / (1 + chi)), "Take logs of the condition for hours."),
         "consumption_growth": (
             beta * (1 - delta + alpha * q * y_next / k),
-            "Only the part alpha*y/k of the gross return varies. What share of it is that in the "
-            "steady state?",
+            "Tomorrow's return depends on the capital chosen today. Only its part alpha*y/k "
+            "varies: what share of the return is that in the steady state?",
         ),
         "capital": (
             q * y + (1 - delta) * k_lag / n - (q - delta) * c,
-            "Weight each deviation by its steady state over that of capital. The ratio y/k comes "
-            "from the Euler equation, so it involves alpha and not a.",
+            "Check three things: each deviation is weighted by its steady state over that of "
+            "capital; ell depends on n; and the ratio y/k involves alpha and not a.",
         ),
     }
     for got, (name, (ratio, hint)) in zip(parts(output, *exact), exact.items(), strict=True):
@@ -237,11 +246,12 @@ def externality_log_linear(output: Any, **given: float) -> None:
         expect(got, wanted, f"Your expression for {name} is off. {hint}", name=name)
 
 
-def _economy(low: float, high: float) -> Draw:
+def _economy(low: float, high: float, from_capital: bool = True) -> Draw:
     """Draw parameters with b between these multiples of the threshold."""
 
     def draw(rng: np.random.Generator) -> Case:
         case = uniform(**_ECONOMY, a=(0.4, 0.5))(rng)
+        case["a"] = case["a" if from_capital else "alpha"]
         threshold = (1 + case["chi"]) / (case["beta"] * (1 - case["delta"]))
         return case | {"b": round(threshold * rng.uniform(low, high), 4)}
 
@@ -253,8 +263,9 @@ def _economy(low: float, high: float) -> Draw:
     _economy(0.6, 0.85),
     _economy(1.001, 1.002),
     _economy(1.1, 1.4),
+    _economy(1.01, 1.05, from_capital=False),
     see=SUNSPOTS,
-    trials=9,
+    trials=16,
 )
 def externality_sunspots(output: Any, **given: float) -> None:
     """Any path of J must satisfy the four equations, and the verdict must follow from its roots."""

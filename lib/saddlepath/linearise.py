@@ -1,7 +1,7 @@
 """A system's first-order approximation, and its solution by Klein's method."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from saddlepath.arrays import Matrix, Vector, balance
 from saddlepath.equations.dual import residual
 from saddlepath.equations.system import System
 from saddlepath.equations.tree import Symbol
-from saddlepath.errors import IndeterminacyError, ModelError, listing
+from saddlepath.errors import ModelError
 from saddlepath.linear import klein
 from saddlepath.linear.diagnosis import require_equal
 
@@ -103,19 +103,26 @@ def solve_by_klein(linear: Linearisation) -> FirstOrder:
     return FirstOrder(linear.y, linear.states, rule.F, units[:, None] * on_shocks, rule.roots)
 
 
-def with_timing_hint(error: IndeterminacyError, system: System) -> IndeterminacyError:
-    """Point to the variables that look like stocks dated when they are used."""
-    suspects: dict[str, None] = {}
+def timing_hint(system: System, free: Collection[str]) -> str:
+    """Say which of the variables that are free to jump may be dated one period too late."""
     for equation in system.equations:
-        led = [name for name, shift in equation.symbols() if shift > 0 and name in system.variables]
-        if len(led) == 1 and led[0] in error.variables and system.dates[led[0]][0] == 0:
-            suspects[led[0]] = None
-    if not suspects:
-        return error
-    name = next(iter(suspects))
-    hint = (
-        f"\nOr the timing may be wrong. Dated ahead but never lagged, and so free to jump: "
-        f"{listing(suspects)}. If {name} is a stock or an exogenous process, date it one period "
-        f"earlier, or declare predetermined=[{name!r}]. See 'Timing' in the appendix on notation."
-    )
-    return IndeterminacyError(f"{error}{hint}", error.roots, error.variables)
+        symbols = equation.symbols()
+        led = [name for name, shift in symbols if shift > 0 and name in system.variables]
+        if len(led) != 1 or (name := led[0]) not in free or system.dates[name][0] < 0:
+            continue
+        if all(other == name for other, _ in symbols if other in system.variables):
+            advice = (
+                f"If {name} is an exogenous process, write it with a lag, as in "
+                f"{name} = rho*{name}(-1) + e."
+            )
+        else:
+            advice = (
+                "That is right for a price, for inflation and for consumption. But if it is a "
+                f"stock, such as capital, date it one period earlier or declare "
+                f"predetermined=[{name!r}]."
+            )
+        return (
+            f"\nCheck the timing too: {name} has a lead but no lag, so it can jump. {advice} "
+            "See 'Timing' in the appendix on notation."
+        )
+    return ""

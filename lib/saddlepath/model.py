@@ -11,8 +11,14 @@ from saddlepath.equations.algebra import Equations
 from saddlepath.equations.latex import aligned, equation_latex
 from saddlepath.equations.parser import parse_equations
 from saddlepath.equations.system import build_system
-from saddlepath.errors import IndeterminacyError, ModelError, unknown
-from saddlepath.linearise import linearise, solve_by_klein, with_timing_hint
+from saddlepath.errors import (
+    IndeterminacyError,
+    ModelError,
+    NoStableSolutionError,
+    listing,
+    unknown,
+)
+from saddlepath.linearise import linearise, solve_by_klein, timing_hint
 from saddlepath.solution import Solution
 from saddlepath.steady import check_closed_form, from_closed_form, from_guess
 
@@ -36,7 +42,7 @@ class Model:
         Correlations of pairs of shocks, as in ``{("e", "u"): 0.5}``.
     guess : dict, optional
         Where to start the search for the steady state, for any of the variables.
-    steady : str, or list of str, optional
+    steady : str, list of str, or dict, optional
         The steady state in closed form, in place of a guess: assignments that run in order, and
         may use helper names. It is checked against the equations.
     predetermined : list of str, optional
@@ -70,6 +76,8 @@ class Model:
         )
         self._guess = inputs.numbers_by_name("guess", guess)
         inputs.require_known("guess=", "variable", self._guess, self.variables)
+        if isinstance(steady, Mapping):
+            steady = [f"{name} = {value}" for name, value in steady.items()]
         self._closed_form = None if steady is None else parse_equations(steady)
         if self._closed_form is not None:
             if self._guess:
@@ -102,6 +110,11 @@ class Model:
 
         For a name that Python reserves, write ``model.with_parameters(**{"lambda": 2})``.
         """
+        if shocks := [name for name in values if name in self._shocks]:
+            raise ModelError(
+                f"{shocks[0]} is a shock. To vary its size, give it a standard deviation of one "
+                "and multiply it by a parameter in the equations."
+            )
         inputs.require_known("with_parameters", "parameter", values, list(self._parameters))
         model = copy.copy(self)
         model._parameters = self._parameters | inputs.numbers_by_name("parameters", values)
@@ -155,7 +168,13 @@ class Model:
         try:
             rule = _SOLVERS[method](linearise(self._system, values))
         except IndeterminacyError as error:
-            raise with_timing_hint(error, self._system) from None
+            error.args = (f"{error}{timing_hint(self._system, error.variables)}",)
+            raise
+        except NoStableSolutionError as error:
+            if twice := [name for name in self._predetermined if self._system.dates[name][0] < -1]:
+                hint = f"If {listing(twice)} is dated when chosen, leave it out of predetermined=."
+                error.args = (f"{error}\n{hint}",)
+            raise
         return Solution(rule, steady, logs, self._shocks, self._loading)
 
     def __repr__(self) -> str:

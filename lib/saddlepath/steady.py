@@ -1,7 +1,8 @@
 """The steady state of a system: searched for from a guess, or computed from a closed form."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -10,7 +11,15 @@ from saddlepath.equations.dual import evaluate, residual
 from saddlepath.equations.system import System
 from saddlepath.equations.tree import Equation, Symbol, symbols
 from saddlepath.errors import ModelError, SteadyStateError, listing
-from saddlepath.nonlinear.roots import Function, Point, least_squares, newton, without_dust
+from saddlepath.nonlinear.roots import (
+    Function,
+    Point,
+    free_directions,
+    holding,
+    least_squares,
+    newton,
+    without_dust,
+)
 
 #: How large a residual may be, relative to the terms of its equation.
 CLOSED_FORM_TOLERANCE = 1e-8
@@ -71,19 +80,66 @@ def from_guess(
     function = _at_rest(system, parameters)
     tried: list[Point] = []
     with np.errstate(all="ignore"):  # a trial step may overflow; it is then rejected
-        for search in (newton, least_squares):
-            for start in _starts(guess, system):
-                point = function(start)
-                if point.smooth:
-                    point = search(function, point)
-                if point.smooth and _settled(point):
-                    return point.x
-                tried.append(point)
-    best = min(tried, key=lambda point: (not point.smooth, point.errors.sum()))
-    raise SteadyStateError(
-        f"No steady state was found. {_worst(system, best)} The model may have none, as when a "
-        "variable has a trend. Otherwise give a better guess=, or a closed form as steady=. "
-        f"{_READ}"
+        for start, found in _solutions(function, _starts(guess, system), tried):
+            free = free_directions(found, _anchors_first(guess, system))
+            anchor = next(point.x for point in tried if point.smooth)[free]
+            if (found.x[free] == anchor).all():
+                return found.x
+            # There is a unit root. Of all the steady states, prefer the one that keeps the guess.
+            starts = np.array([found.x, *_starts(guess, system)])
+            starts[:, free] = anchor
+            for _, anchored in _solutions(holding(function, free), starts, []):
+                return anchored.x
+            if (found.x[free] != start[free]).any():  # otherwise it may be an underflow, far out
+                return found.x
+        raise SteadyStateError(_why_none(system, [p for p in tried if not _solved(p)] or tried))
+
+
+def _solutions(
+    function: Function, starts: Iterable[Vector], tried: list[Point]
+) -> Iterator[tuple[Vector, Point]]:
+    """Yield each start from which a search succeeds, with its result. Record every attempt."""
+    for search, start in product((newton, least_squares), starts):
+        tried.append(point := function(start))
+        if point.smooth:
+            tried.append(point := search(function, point))
+            if _settled(point):
+                yield start, point
+
+
+def _solved(point: Point) -> bool:
+    return point.smooth and not point.errors.any()
+
+
+def _anchors_first(guess: Mapping[str, float], system: System) -> list[int]:
+    """Rank the variables by their claim to keep their starting value when there is a unit root."""
+    present = [{s.name for s in eq.symbols()} & set(system.variables) for eq in system.equations]
+
+    def claim(j: int) -> tuple[bool, ...]:
+        name = system.variables[j]
+        return {name} in present, name in guess, system.dates[name][0] < 0
+
+    return sorted(range(len(system.variables)), key=claim, reverse=True)
+
+
+def _why_none(system: System, tried: list[Point]) -> str:
+    """Describe the best attempt, passing over those that slid to zero or ran off to infinity."""
+
+    def rank(point: Point) -> tuple[bool, bool, float]:
+        sizes = abs(point.x[point.x != 0])
+        return not point.smooth, bool(((sizes < 1e-20) | (sizes > 1e20)).any()), point.errors.sum()
+
+    best = min(tried, key=rank)
+    findings = [_worst(system, best)]
+    exact = [point for point in tried if not point.smooth and not point.errors.any()]
+    if exact and exact[0] is not best:
+        findings.append(_worst(system, exact[0]))
+    if best.smooth and not best.jacobian.any(axis=0).all():
+        names = listing(system.variables[j] for j in np.flatnonzero(~best.jacobian.any(axis=0)))
+        findings.append(f"The level of {names} has no effect there: is there a trend to remove?")
+    return (
+        f"No steady state that can be linearised was found. {' '.join(findings)} If the model has "
+        f"one, give a better guess=, or a closed form as steady=. {_READ}"
     )
 
 
@@ -100,11 +156,11 @@ def _settled(point: Point) -> bool:
 
 
 def _starts(guess: Mapping[str, float], system: System) -> Iterator[Vector]:
-    """Yield the guess, completed in several ways."""
+    """Yield the guess, completed or rescaled in several ways."""
     given = np.array([guess.get(name, np.nan) for name in system.variables])
     missing = np.isnan(given)
     if not missing.any():
-        yield given
+        yield from (factor * given for factor in (1, 10, 0.1, 1000))
         return
     # A variable that a shock moves directly is most often a deviation, whose steady state is zero.
     shocked = {
@@ -117,7 +173,17 @@ def _starts(guess: Mapping[str, float], system: System) -> Iterator[Vector]:
     rng = np.random.default_rng(0)
     spread = [level * np.exp(rng.normal(-0.5, 1, len(given))) for _ in range(4)]
     ones = np.ones(len(given))
-    for filler in (0 * ones, level, level / 2, ones, ones / 2, 10 * ones, *spread):
+    for filler in (
+        0 * ones,
+        level,
+        level / 2,
+        ones,
+        ones / 2,
+        10 * ones,
+        *spread,
+        1e3 * level,
+        1e6 * level,
+    ):
         yield np.where(missing, filler, given)
 
 

@@ -5,7 +5,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from saddlepath import IndeterminacyError, Model, ModelError, SteadyStateError
+from saddlepath import (
+    IndeterminacyError,
+    Model,
+    ModelError,
+    NoStableSolutionError,
+    SteadyStateError,
+)
 
 GROWTH = """
     1/c = beta/c(+1) * (r(+1) + 1 - delta)
@@ -43,6 +49,34 @@ class TestSteadyState:
     def test_a_unit_root_rests_at_its_guess(self):
         model = Model("p = 0.3*p(-1) + 0.7*p(-2) + d; d = 0.5*d(-1)", guess={"p": 7, "d": 0})
         assert model.steady_state() == {"p": 7, "d": 0}
+
+    @pytest.mark.parametrize("guess", [None, {"z": 0}, {"k": 30, "c": 2}, {"z": 0.1, "k": 30}])
+    def test_a_random_walk_in_technology_stays_where_it_starts(self, guess):
+        steady = growth(guess=guess).with_parameters(rho=1).steady_state()
+        z = (guess or {}).get("z", 0)
+        level = growth().with_parameters(A=np.exp(z)).steady_state()
+        assert dict(steady) == pytest.approx({**level, "z": z})
+
+    @pytest.mark.parametrize("guess", [None, {"k": 100}])
+    @pytest.mark.parametrize("A", [0.01, 2, 10, 100])
+    def test_the_search_does_not_stop_at_an_empty_economy(self, A, guess):
+        model = Model("k = 0.2*A*k(-1)^0.36 + 0.975*k(-1)", {"A": A}, guess=guess)
+        assert model.steady_state()["k"] == pytest.approx((8 * A) ** (1 / 0.64))
+
+    @pytest.mark.parametrize(
+        ("equations", "message"),
+        [
+            ("pi = 1.005; pi = p/p(-1)", "level of p has no effect"),
+            ("x = x(+1) - R; R = max(0, 1.5*x) + 0.1*x", "holds but has no derivative"),
+        ],
+    )
+    def test_a_failure_points_to_its_cause(self, equations, message):
+        with pytest.raises(SteadyStateError, match=message):
+            Model(equations).steady_state()
+
+    def test_a_closed_form_may_be_a_dictionary(self):
+        model = Model("x = 0.5*x(-1) - 1; y = x^2", steady={"x": -2.0, "y": "x^2"})
+        assert model.steady_state() == {"x": -2, "y": 4}
 
     def test_a_tiny_value_is_not_mistaken_for_zero(self):
         model = Model("m*exp(z) = c^-2; c = 1e9; z = 0.9*z(-1)", guess={"c": 2e9, "z": 0.1})
@@ -134,6 +168,15 @@ class TestRules:
         assert model.steady_state()["k"] == pytest.approx(0.285 ** (1 / 0.7))
         assert model.solve(logs=["k"]).coefficient("k", "k(-1)") == pytest.approx(0.3)
 
+    def test_a_misdated_process_is_not_sent_to_predetermined(self):
+        with pytest.raises(IndeterminacyError, match="write it with a lag") as caught:
+            solved("z(+1) = 0.9*z + e")
+        assert "predetermined" not in str(caught.value)
+
+    def test_a_stock_moved_twice_is_named(self):
+        with pytest.raises(NoStableSolutionError, match="If k is dated when chosen"):
+            growth(predetermined=["k"]).solve()
+
     def test_a_lag_that_does_not_enter_has_coefficient_zero(self):
         assert growth().solve().coefficient("k", "c(-1)") == 0
 
@@ -224,6 +267,8 @@ class TestDisplay:
         (lambda: growth(steady="2*z = 0"), "must assign to one name"),
         (lambda: growth(steady="z = 0", guess={"k": 1}), "not both"),
         (lambda: growth().with_parameters(bet=1), "Did you mean beta"),
+        (lambda: growth().with_parameters(e=1), "e is a shock"),
+        (lambda: solved("y = e^z; z = e"), "exponential as exp"),
         (lambda: growth().solve(method="kline"), "Did you mean klein"),
         (lambda: growth().solve(order=3), "order must be"),
         (lambda: growth().solve(logs=True), "list of names"),

@@ -101,6 +101,8 @@ def _evaluator(answer: Any, names: list[str]) -> Callable[[Case], Any]:
     if isinstance(answer, list | tuple | sp.Tuple):
         parts = [_evaluator(part, names) for part in answer]
         return lambda case: [part(case) for part in parts]
+    if answer is ...:
+        raise _Unusable("Part of your answer is still three dots.")
     if not isinstance(answer, sp.Expr | Complex):
         raise _Unusable(
             f"This exercise asks for sympy expressions in {listing(names, 20)}, but you gave "
@@ -136,7 +138,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
     if sympy and isinstance(value, sympy.Expr) and not value.is_Matrix:
         if not value.is_number:
             raise _Unusable(f"You returned {value}, where a number is due.")
-        value = complex(value)
+        value = float(value) if value.is_extended_real else complex(value)
     if isinstance(value, Real | Decimal):
         return float(value)
     if isinstance(value, Complex):

@@ -79,6 +79,8 @@ def judge(exercise: Exercise, cases: Sequence[Case], tried: Attempt) -> Verdict:
 def _brief(value: Any) -> str:
     """Write out a small value, and abbreviate a large one."""
     if isinstance(value, np.ndarray):
+        if value.ndim > 1 and value.size > 4:
+            return f"<{' by '.join(map(str, value.shape))} array>"
         value = value.tolist()
     if isinstance(value, dict):
         return "{" + ", ".join(f"{k}: {_brief(v)}" for k, v in list(value.items())[:8]) + "}"

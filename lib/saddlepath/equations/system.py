@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-from saddlepath.equations.tree import Equation, Symbol, substitute
+from saddlepath.equations.tree import Equation, Operation, Symbol, Tree, substitute
 from saddlepath.errors import ModelError, counted, listing, unknown
 
 
@@ -40,6 +40,9 @@ def build_system(
     )
     variables = tuple(name for name in uses if name not in parameters and name not in shocks)
     _check_each(written, parameters, set(variables))
+    for equation in written:
+        if "e" in shocks and any(map(_raises_e, (equation.left, equation.right))):
+            raise ModelError(f"In {equation}, e is a shock. Write the exponential as exp(...).")
     if len(variables) != len(written):
         unused = [name for name in (*parameters, *shocks) if name not in uses]
         raise ModelError(_miscount(written, variables, uses, unused))
@@ -75,6 +78,15 @@ def _check_each(
         first = seen.setdefault(frozenset([equation.left, equation.right]), equation)
         if first is not equation:
             raise ModelError(f"The model has the same equation twice: {equation} repeats {first}.")
+
+
+def _raises_e(tree: Tree) -> bool:
+    """Whether a tree has e to a power that is not a plain number."""
+    if not isinstance(tree, Operation):
+        return False
+    if tree.operator == "^" and tree.arguments[0] == Symbol("e"):
+        return not isinstance(tree.arguments[1], float)
+    return any(map(_raises_e, tree.arguments))
 
 
 def _miscount(

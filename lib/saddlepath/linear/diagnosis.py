@@ -150,4 +150,6 @@ def _describe(roots: Vector) -> str:
         for r in nearest
     ]
     which = "Finite roots" if len(finite) == len(nearest) else "Roots nearest to one in modulus"
-    return f"{which}: {listing(shown)}."
+    doubt = (abs(abs(finite) - 1) < 1e-3).sum() >= 3
+    warning = " Rounding may have split a repeated unit root." if doubt else ""
+    return f"{which}: {listing(shown)}.{warning}"

@@ -33,6 +33,7 @@ class Point(NamedTuple):
         """Return a pseudo-inverse of the Jacobian, and natural units for x."""
         rows, units = balance(abs(self.jacobian))
         inverse = np.linalg.pinv(rows[:, None] * self.jacobian * units, 1e-12)
+        inverse[~self.jacobian.any(axis=0)] = 0.0
         return units[:, None] * inverse * rows, units
 
 
@@ -97,3 +98,26 @@ def without_dust(function: Function, point: Point, inverse: Matrix) -> Point:
     cleaned = function(np.where(dust, 0.0, point.x))
     no_worse = cleaned.errors.max() <= max(point.errors.max(), 1e-13)
     return cleaned if cleaned.smooth and no_worse else point
+
+
+def free_directions(point: Point, preference: list[int]) -> list[int]:
+    """Where the zeros form a line or a plane, choose entries of x whose values single one out."""
+    rows, units = balance(abs(point.jacobian))
+    _, strengths, directions = np.linalg.svd(rows[:, None] * point.jacobian * units)
+    flat = directions[strengths <= 1e-12 * strengths[0]]
+    chosen: list[int] = []
+    for j in preference:
+        if len(chosen) < len(flat) and np.linalg.svd(flat[:, [*chosen, j]])[1][-1] > 1e-7:
+            chosen.append(j)
+    return chosen
+
+
+def holding(function: Function, entries: list[int]) -> Function:
+    """Return the system with a Jacobian that gives a search no reason to move some entries."""
+
+    def held(x: Vector) -> Point:
+        point = function(x)
+        point.jacobian[:, entries] = 0.0
+        return point
+
+    return held

@@ -1,5 +1,6 @@
 """For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
 
+import numpy as np
 import sympy as sp
 
 rho, theta, alpha, beta, delta, sigma, kappa = sp.symbols("rho theta alpha beta delta sigma kappa")
@@ -10,6 +11,14 @@ def by_threshold(right):
     def answer(*parameters):
         J, _, threshold = right(*parameters)
         return J, parameters[-1] > threshold, threshold
+
+    return answer
+
+
+def by_real_parts(right):
+    def answer(*parameters):
+        J, _, threshold = right(*parameters)
+        return J, (abs(np.linalg.eigvals(J).real) < 1).all(), threshold
 
     return answer
 
@@ -26,10 +35,11 @@ WRONG = {
     },
     "count-solutions": lambda right: {
         "Counting is not enough": lambda *system: right(*system).replace("rank", "unique"),
-        "roots of modulus below one": lambda A, B, n: right(B, A, n),
+        "Each extra stable root": lambda A, B, n: right(B, A, n),
     },
     "forecast-rule": lambda right: {
         "your upper bound": (1, 1 + sigma * (1 + beta) / kappa),
+        "finite upper bound": (1, sp.oo),
         "your lower bound": (0, right[1]),
     },
     "externality-conditions": lambda right: {
@@ -37,11 +47,12 @@ WRONG = {
         "planner's condition": (right[0], 1 - delta + (alpha + theta_k) * y / ell),
     },
     "externality-log-linear": lambda right: {
-        "What share": (*right[:2], y_next - k, right[3]),
+        "what share": (*right[:2], y_next - k, right[3]),
         "alpha and not a": (*right[:3], right[3].subs(alpha, a)),
     },
     "externality-sunspots": lambda right: {
         "necessary but not sufficient": by_threshold(right),
+        "Count the stable ones": by_real_parts(right),
         "periods are very short": lambda *given: (*right(*given)[:2], 1 + given[3]),
     },
 }
