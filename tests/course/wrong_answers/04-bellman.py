@@ -1,0 +1,71 @@
+"""For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
+
+import numpy as np
+import sympy as sp
+
+alpha, beta, delta, sigma, tau, b, j, c, y = sp.symbols("alpha beta delta sigma tau b j c y")
+
+
+def with_g_as_a_share(right):
+    def answer(alpha, beta, delta, z, g):
+        k_y = right(alpha, beta, delta, z, g)[0]
+        c_y = 1 - delta * k_y - g
+        return k_y, c_y, (1 - alpha) / (1 - alpha + c_y)
+
+    return answer
+
+
+def stopping_on_the_step(payoff, P, beta):
+    V = np.zeros(payoff.shape[:2])
+    while True:
+        old, V = V, (payoff + beta * (P @ V)[:, None]).max(axis=2)
+        if abs(V - old).max() < 1e-5:
+            return V
+
+
+def in_percent(right):
+    def answer(omega, rho):
+        capital, response = right(omega, rho)
+        return capital, 100 * response
+
+    return answer
+
+
+WRONG = {
+    "growing-cake": lambda right: {
+        "share that is saved": (1 - right[0], right[1]),
+        "breaks the Euler equation": (1 - beta ** (1 / sigma), right[1]),
+        "envelope": (right[0], 1 / (1 - beta)),
+    },
+    "saving-near-the-end": lambda right: {
+        "off by one": (right[0].subs(j, j + 1), right[1]),
+        "j - 1 periods left": (right[0], right[1].subs(j, j + 1)),
+        "infinite life": (right[0], alpha * beta),
+    },
+    "iteration-with-shocks": lambda right: {
+        "iterate for longer": stopping_on_the_step,
+        "transpose": lambda payoff, P, beta: right(payoff, P.T, beta),
+        "never changes": lambda payoff, P, beta: right(payoff, np.eye(len(P)), beta),
+    },
+    "states-and-controls": lambda right: {
+        "survives": (right[0].subs(delta, 1), right[1]),
+        "measured in utility": (right[0] * c, right[1]),
+        "exponent on hours": (right[0], right[1].subs(alpha, 1 - alpha)),
+    },
+    "purchases-at-rest": lambda right: {
+        "share of output": with_g_as_a_share(right),
+        "do not add up": lambda *given: right(*given[:4], 0),
+    },
+    "guess-with-purchases": lambda right: {
+        "terms in z": (right[0], 1, *right[2:]),
+        "government leaves": (*right[:3], alpha * beta * y),
+    },
+    "two-stage-building": lambda right: {
+        "100 times": in_percent(right),
+        "paid first": lambda omega, rho: right(1 - omega, rho),
+    },
+    "present-biased-cake": lambda right: {
+        "keep to the plan": (right[0], right[0]),
+        "not compounded": (right[0], 1 - b * beta),
+    },
+}
