@@ -84,3 +84,18 @@ def shock_loading(
         )
     root = directions * np.sqrt(np.where(variances > 1e-12, variances, 0.0)) @ directions.T
     return np.array(list(deviations.values()))[:, None] * root
+
+
+def ordered(loading: Matrix) -> Matrix:
+    """Return the triangular loading with the same covariance, in which earlier shocks come first.
+
+    Whatever a shock has in common with an earlier one is then credited to the earlier one.
+    """
+    rest, result = loading.copy(), np.zeros(loading.shape)
+    for j in range(len(loading)):
+        length = np.linalg.norm(rest[j])
+        if length > 1e-7 * np.linalg.norm(loading[j]):
+            direction = rest[j] / length
+            result[:, j] = rest @ direction
+            rest -= np.outer(result[:, j], direction)
+    return np.tril(result)

@@ -1,4 +1,4 @@
-"""A system's first-order approximation, and its solution by Klein's method."""
+"""A system's first-order approximation."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -6,13 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from saddlepath.arrays import Matrix, Vector, balance
+from saddlepath.arrays import Matrix, Vector
 from saddlepath.equations.dual import residual
 from saddlepath.equations.system import System
 from saddlepath.equations.tree import Symbol
 from saddlepath.errors import ModelError
-from saddlepath.linear import klein
-from saddlepath.linear.diagnosis import require_equal
 
 
 @dataclass(frozen=True)
@@ -21,7 +19,9 @@ class Linearisation:
 
     y lists the model's variables, and after them the helpers that shorten longer leads and lags:
     k(-3) is the lag of a helper k(-2), and a lagged shock is the lag of a helper equal to the
-    shock. ``states`` holds the positions in y of the entries whose lag appears.
+    shock. ``states`` holds the positions in y of the entries whose lag appears. ``unseen`` maps
+    the row of an equation that is decided early to the position of the variable that it decides,
+    and to those of the shocks that it does not see.
     """
 
     y: tuple[Symbol, ...]
@@ -30,6 +30,9 @@ class Linearisation:
     current: Matrix
     lag: Matrix
     shock: Matrix
+    shocks: tuple[str, ...]
+    covariance: Matrix
+    unseen: dict[int, tuple[int, list[int]]]
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class FirstOrder:
     roots: Vector
 
 
-def linearise(system: System, values: Mapping[str, float]) -> Linearisation:
+def linearise(system: System, values: Mapping[str, float], covariance: Matrix) -> Linearisation:
     """Differentiate the equations at the steady state. ``values`` includes the parameters."""
     y = [Symbol(name) for name in system.variables]
     for name, (earliest, latest) in system.dates.items():
@@ -79,28 +82,13 @@ def linearise(system: System, values: Mapping[str, float]) -> Linearisation:
         enter(row, y[row], 1.0)
 
     states = [i for i, (name, shift) in enumerate(y) if system.dates[name][0] < shift <= 0]
-    return Linearisation(tuple(y), states, lead, current, lag, shock)
-
-
-def solve_by_klein(linear: Linearisation) -> FirstOrder:
-    """Solve for the states with x(t) = (y(t-1)[states], y(t)), then for the shocks."""
-    n, m = len(linear.y), len(linear.states)
-    A, B = np.zeros((2, n + m, m + n))
-    A[:n, m:] = linear.lead
-    B[:n] = -np.hstack([linear.lag[:, linear.states], linear.current])
-    A[n:, :m] = np.eye(m)  # tomorrow's states are some of today's variables
-    B[n:, m:] = np.eye(n)[linear.states]
-    names = [symbol.name for symbol in linear.y]
-    rule = klein(A, B, m, names=[names[i] for i in linear.states] + names)
-
-    # A shock moves y(t), and through the states among them it moves E y(t+1) too.
-    impact = linear.current.copy()
-    impact[:, linear.states] += linear.lead @ rule.F
-    rows, units = balance(abs(linear.lead) + abs(linear.current) + abs(linear.lag))
-    impact, shock = rows[:, None] * impact * units, rows[:, None] * linear.shock
-    on_shocks = -np.linalg.solve(impact, shock)
-    require_equal(impact @ on_shocks, -shock)
-    return FirstOrder(linear.y, linear.states, rule.F, units[:, None] * on_shocks, rule.roots)
+    unseen = {
+        row: (position[Symbol(equation.decides)], list(map(system.shocks.index, equation.unseen)))
+        for row, equation in enumerate(system.equations)
+        if equation.unseen
+    }
+    matrices = lead, current, lag, shock
+    return Linearisation(tuple(y), states, *matrices, system.shocks, covariance, unseen)
 
 
 def timing_hint(system: System, free: Collection[str]) -> str:

@@ -16,13 +16,11 @@ from saddlepath.errors import (
     ModelError,
     NoStableSolutionError,
     listing,
-    unknown,
 )
-from saddlepath.linearise import linearise, solve_by_klein, timing_hint
+from saddlepath.linearise import linearise, timing_hint
+from saddlepath.methods import solve_linear
 from saddlepath.solution import Solution
 from saddlepath.steady import check_closed_form, from_closed_form, from_guess
-
-_SOLVERS = {"klein": solve_by_klein}
 
 
 class Model:
@@ -33,7 +31,8 @@ class Model:
     equations : str, or list of str
         One equation for each variable, separated by new lines or semicolons. ``k(-1)`` is a lag
         and ``c(+1)`` a lead. A variable carries the date at which it is chosen, and each equation
-        holds in expectation, given what is known today.
+        holds in expectation, given what is known today. One that ends in ``| k before e`` decides
+        k before today's shock e is seen.
     parameters : dict
         The value of each parameter. Names that are neither parameters nor shocks are variables.
     shocks : dict
@@ -134,15 +133,18 @@ class Model:
             self._steady = Values(zip(self.variables, found.tolist(), strict=True), "steady state")
         return self._steady
 
-    def solve(self, order: int = 1, method: str = "klein", logs: Iterable[str] = ()) -> Solution:
+    def solve(
+        self, order: int = 1, method: str | None = None, logs: Iterable[str] = ()
+    ) -> Solution:
         """Approximate the model round its steady state, and find the stable solution.
 
         Parameters
         ----------
         order : 1
             The order of the approximation.
-        method : "klein"
-            The solver for the linear system.
+        method : "klein", "blanchard-kahn", "uhlig", "christiano" or "sims"
+            The solver for the linear system. The default is Klein's, unless an equation is decided
+            before a shock, which only Christiano's allows.
         logs : list of str
             Variables to measure in logarithms, so that their coefficients are elasticities.
 
@@ -153,20 +155,11 @@ class Model:
         """
         if order != 1:
             raise ModelError(f"order must be 1, not {order!r}.")
-        if method not in list(_SOLVERS):
-            raise ModelError(unknown("method", method, _SOLVERS))
-        logs = inputs.names("logs", logs)
-        inputs.require_known("logs=", "variable", logs, self.variables)
-        steady = self.steady_state()
-        for name in logs:
-            if steady[name] <= 0:
-                raise ModelError(
-                    f"{name} cannot be measured in logs: its steady state is {steady[name]:.6g}. "
-                    "Leave it out of logs= to keep it in levels."
-                )
+        logs, steady = self._loggable(logs), self.steady_state()
         values = {**self._parameters, **dict.fromkeys(self._shocks, 0.0), **steady}
         try:
-            rule = _SOLVERS[method](linearise(self._system, values))
+            linear = linearise(self._system, values, self._loading @ self._loading.T)
+            rule = solve_linear(linear, method)
         except IndeterminacyError as error:
             error.args = (f"{error}{timing_hint(self._system, error.variables)}",)
             raise
@@ -176,6 +169,37 @@ class Model:
                 error.args = (f"{error}\n{hint}",)
             raise
         return Solution(rule, steady, logs, self._shocks, self._loading)
+
+    def log_linear(self, logs: Iterable[str] | None = None) -> Equations:
+        """Return the first-order approximation of each equation, in symbols.
+
+        ``c_hat`` is a log deviation, ``c_tilde`` a level deviation and ``c_bar`` a steady state
+        (or ``c_ss``, if that name is taken). A variable whose steady state is zero keeps its name.
+        By default every variable with a positive steady state is in logs. An equation with a
+        product on one side is divided by its steady-state value, as one does by hand.
+
+        >>> Model("y = k(-1)^a; k = y/4", {"a": 0.5}).log_linear()
+        y_hat = a*k_hat(-1)
+        k_hat = y_hat
+        """
+        from saddlepath.equations.deviations import in_deviations
+
+        steady = self.steady_state()
+        logs = self._loggable(
+            [name for name in steady if steady[name] > 0] if logs is None else logs
+        )
+        return in_deviations(self._system, self._parameters, steady, logs)
+
+    def _loggable(self, logs: Iterable[str]) -> tuple[str, ...]:
+        logs = inputs.names("logs", logs)
+        inputs.require_known("logs=", "variable", logs, self.variables)
+        for name in logs:
+            if (value := self.steady_state()[name]) <= 0:
+                raise ModelError(
+                    f"{name} cannot be measured in logs: its steady state is {value:.6g}. "
+                    "Leave it out of logs= to keep it in levels."
+                )
+        return logs
 
     def __repr__(self) -> str:
         return "\n".join(["Model:", *(f"    {eq.text}" for eq in self._system.written)])

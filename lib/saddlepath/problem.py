@@ -63,7 +63,7 @@ def first_order_conditions(
     import sympy as sp
 
     from saddlepath.equations.lagrangian import condition
-    from saddlepath.equations.symbolic import Dated, from_sympy, to_sympy
+    from saddlepath.equations.symbolic import Dated, from_sympy, tidy, to_sympy
 
     choices, constants = inputs.names("choices", choices), inputs.names("parameters", parameters)
     early = inputs.names("predetermined", predetermined)
@@ -83,7 +83,7 @@ def first_order_conditions(
     }
     conditions = []
     for number, choice in enumerate(choices, start=1):
-        terms = condition(choice, payoff, slacks, factor)
+        terms = [tidy(term) for term in condition(choice, payoff, slacks, factor)]
         if sp.Add(*terms) == 0:
             raise ModelError(f"The choice {choice} cancels out of the problem. {_READ}")
         gains = sp.Add(*(term for term in terms if not term.could_extract_minus_sign()))

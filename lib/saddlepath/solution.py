@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from saddlepath import inputs
 from saddlepath.arrays import Matrix, Vector
@@ -15,6 +16,9 @@ from saddlepath.equations.parser import parse_symbol
 from saddlepath.equations.tree import Symbol
 from saddlepath.errors import ModelError, listing
 from saddlepath.linearise import FirstOrder
+from saddlepath.series import reports
+from saddlepath.series.moments import StateSpace
+from saddlepath.series.tables import Moments, SampleMoments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +49,7 @@ class Solution:
 
         # To first order, a log deviation is a level deviation divided by the steady state.
         units = np.array([steady[name] if name in logs else 1.0 for name, _ in rule.y])
+        self._sizes = np.array([abs(steady.get(name, 0.0)) for name, _ in rule.y]) / units
         self._matrix = np.hstack([rule.on_states * units[rule.states], rule.on_shocks])
         self._matrix = self._matrix / units[:, None] + 0.0  # adding zero turns -0.0 into 0.0
 
@@ -108,6 +113,66 @@ class Solution:
         centre = [np.log(x) if name in self._logs else x for name, x in self._steady.items()]
         return self._path(draws @ self._loading.T) + centre
 
+    def moments(
+        self,
+        *,
+        hp: float | None = None,
+        band: tuple[float, float] | None = None,
+        lags: int = 5,
+        variables: Iterable[str] | None = None,
+    ) -> Moments:
+        """Return the population moments: those of an infinitely long history.
+
+        Parameters
+        ----------
+        hp : float, optional
+            Take the moments of the HP cycle with this smoothing, such as 1600.
+        band : (shortest, longest), optional
+            Take those of the waves with periods in this range, such as (6, 32).
+        lags : int
+            The longest lead and lag in the correlations.
+        variables : list of str, optional
+            All of them by default.
+        """
+        return reports.population(self._process(variables), hp, band, lags)
+
+    def sample_moments(
+        self,
+        periods: int,
+        samples: int = 1000,
+        *,
+        hp: float | None = None,
+        band: tuple[float, float] | None = None,
+        lags: int = 5,
+        variables: Iterable[str] | None = None,
+        burn_in: int = 200,
+        seed: int | None = None,
+    ) -> SampleMoments:
+        """Simulate many short histories, filter each as one would the data, and take its moments.
+
+        Each history starts from the steady state ``burn_in`` periods before its sample does. The
+        other arguments are those of `moments`, but ``band`` here means the Baxter-King filter,
+        which drops twelve periods at each end.
+        """
+        rng = np.random.default_rng(None if seed is None else inputs.whole_number("seed", seed, 0))
+        sizes = {"periods": (periods, 3), "samples": (samples, 2), "burn_in": (burn_in, 0)}
+        periods, samples, burn_in = (inputs.whole_number(k, *v) for k, v in sizes.items())
+        process = self._process(variables)
+        return reports.monte_carlo(process, periods, samples, burn_in, hp, band, lags, rng)
+
+    def spectrum(
+        self,
+        frequencies: ArrayLike | None = None,
+        *,
+        hp: float | None = None,
+        band: tuple[float, float] | None = None,
+    ) -> pd.DataFrame:
+        """Return each variable's spectral density, whose integral from -pi to pi is its variance.
+
+        Frequencies are in radians a period: by default, 512 evenly spaced between 0 and pi.
+        """
+        return reports.spectrum(self._process(None), frequencies, hp, band)
+
     def _path(self, shocks: Matrix) -> pd.DataFrame:
         """Apply the rules period by period, starting from the steady state."""
         import pandas as pd
@@ -119,13 +184,25 @@ class Solution:
         index = pd.RangeIndex(len(path), name="period")
         return pd.DataFrame(path[:, : len(self._variables)], index, self._variables)
 
-    def _shown(self) -> pd.DataFrame:
+    def _cleaned(self) -> Matrix:
         """The rules, without the rounding error that stands where a zero belongs."""
-        units = {name: 1.0 if name in self._logs else abs(x) for name, x in self._steady.items()}
-        rules = self.rules
-        effects = rules.abs() * [units.get(name) or 1.0 for name, _ in self._arguments]
-        floor = np.maximum(effects.max(axis=1), [x or 1e-2 for x in units.values()])
-        return rules.where(effects.gt(1e-12 * floor, axis=0), 0.0)
+        effects = abs(self._matrix)
+        effects[:, : len(self._states)] *= np.where(self._sizes > 0, self._sizes, 1)[self._states]
+        floor = np.maximum(effects.max(axis=1, initial=0), np.where(self._sizes, self._sizes, 1e-2))
+        return np.where(effects > 1e-12 * floor[:, None], self._matrix, 0.0)
+
+    def _shown(self) -> pd.DataFrame:
+        return self.rules.where(self._cleaned()[: len(self._variables)] != 0, 0.0)
+
+    def _process(self, variables: Iterable[str] | None) -> reports.Process:
+        """The solution as a process driven by independent shocks of variance one."""
+        names = self._variables if variables is None else inputs.names("variables", variables)
+        inputs.require_known("variables=", "variable", names, self._variables)
+        rows = [self._variables.index(name) for name in names]
+        on_states, on_shocks = np.hsplit(self._cleaned(), [len(self._states)])
+        on_shocks = on_shocks @ inputs.ordered(self._loading)
+        parts = on_states[self._states], on_shocks[self._states], on_states[rows], on_shocks[rows]
+        return reports.Process(StateSpace(*parts), list(names), list(self._shocks))
 
     def _heading(self) -> str:
         logs = f" (in logs: {listing(self._logs, 20)})" if self._logs else ""

@@ -175,3 +175,28 @@ BUDGET = {"lambda": "c + k = k(-1)^alpha"}
 def test_a_bad_problem_is_named(objective, constraints, options, message):
     with pytest.raises(ModelError, match=message):
         derive(objective, constraints, **options)
+
+
+@pytest.mark.parametrize(
+    ("equation", "logs", "expanded"),
+    [
+        ("y = exp(z)*x^alpha", None, "y_hat = z + alpha*x_hat"),
+        ("y = x + x(-1)", None, "y_hat = x_bar*x_hat/y_bar + x_bar*x_hat(-1)/y_bar"),
+        ("y = x^2", ["x"], "y_tilde = 2*x_bar^2*x_hat"),
+        ("y = max(x, 1) + abs(z - 1)", [], "y_tilde = x_tilde - z"),
+    ],
+)
+def test_log_linear_forms(equation, logs, expanded):
+    model = Model(f"{equation}; x = 2 + z; z = 0.5*z(-1) + e", PARAMETERS, {"e": 1})
+    ours = model.log_linear(logs)
+    sides = [
+        to_sympy(parse_expression(side), ["alpha", "x_bar", "y_bar"])
+        for side in expanded.split("=")
+    ]
+    assert ours.to_sympy()[0].args == tuple(sides)
+
+
+def test_log_linear_names_do_not_collide_and_are_typeset():
+    ours = Model("g^2 = 3*g_bar + g(-1)", {"g_bar": 2}, guess={"g": 4}).log_linear()
+    assert ours == ("2*g_hat = g_hat(-1)/g_ss",)
+    assert r"\hat{g}_{t-1}" in ours._repr_latex_()

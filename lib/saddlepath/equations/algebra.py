@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from saddlepath.equations.latex import aligned, equation_latex
 from saddlepath.equations.parser import parse_symbol
-from saddlepath.equations.text import to_text
+from saddlepath.equations.text import equation_text
 from saddlepath.equations.tree import Equation
 from saddlepath.errors import ModelError, unknown
 
@@ -29,7 +29,7 @@ class Equations(tuple[str, ...]):
 
     def __new__(cls, parsed: Iterable[Equation], parameters: Collection[str]) -> Equations:
         parsed = tuple(parsed)
-        self = super().__new__(cls, (f"{to_text(eq.left)} = {to_text(eq.right)}" for eq in parsed))
+        self = super().__new__(cls, map(equation_text, parsed))
         self._parsed, self._parameters = parsed, frozenset(parameters)
         return self
 

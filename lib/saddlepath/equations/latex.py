@@ -30,13 +30,25 @@ def equation_latex(
             return rf"\mathbb{{E}}_t\left[{text}\right]"
         return text
 
+    if equation.unseen:
+        shocks = ", ".join(symbol_latex(Symbol(name)) for name in equation.unseen)
+        left, right = (
+            rf"\mathbb{{E}}_t^-\left[{_latex(tree, dated)}\right]"
+            if any(symbols(tree))
+            else side(tree)
+            for tree in (equation.left, equation.right)
+        )
+        return left, rf"{right} \quad \text{{before }} {shocks}"
     return side(equation.left), side(equation.right)
 
 
 def symbol_latex(symbol: Symbol, dated: bool = True, accent: str = "") -> str:
-    """Typeset a name: rho_z has the subscript z, and k1(-1) the subscripts 1 and t-1."""
-    parts = re.fullmatch(r"([^\W\d_]+)_?(\w*)", symbol.name)
-    stem, suffix = parts.groups() if parts else (symbol.name, "")
+    """Typeset a name: rho_z has a subscript, k1(-1) has two, and c_hat and c_bar have accents."""
+    name = symbol.name
+    if not accent and (marked := re.fullmatch(r"(.+)_(hat|bar|tilde)", name)):
+        name, accent = marked.groups()
+    parts = re.fullmatch(r"([^\W\d_]+)_?(\w*)", name)
+    stem, suffix = parts.groups() if parts else (name, "")
     subscripts = [_word(suffix)] if suffix else []
     if dated:
         subscripts.append(f"t{symbol.shift:+d}" if symbol.shift else "t")

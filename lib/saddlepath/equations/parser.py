@@ -1,6 +1,6 @@
 """Parse equations into trees, by recursive descent. The text is never run as Python.
 
-equation = sum "=" sum
+equation = sum "=" sum ["|" name "before" name {"," name}]
 sum      = product {("+" | "-") product}
 product  = signed {("*" | "/") signed}
 signed   = {"+" | "-"} atom [("^" | "**") {"+" | "-"} atom]
@@ -89,9 +89,23 @@ class _Parser:
         if not self.take("="):
             self.unexpected("The equation has no = sign.")
         right = self.sum()
+        decides, unseen = self.information() if self.take("|") else ("", ())
         if self.next.kind != "end":
             self.unexpected()
-        return Equation(left, right, number, spelling(self.tokens[:-1]))
+        return Equation(left, right, number, spelling(self.tokens[:-1]), decides, unseen)
+
+    def information(self) -> tuple[str, tuple[str, ...]]:
+        def word(wanted: str = "") -> str:
+            token = self.next
+            if token.kind != "name" or wanted not in ("", token.text):
+                self.fail("After |, name a variable and the shocks it precedes: | k before e, u.")
+            self.position += 1
+            return token.text
+
+        decides, _, unseen = word(), word("before"), [word()]
+        while self.take(","):
+            unseen.append(word())
+        return decides, tuple(unseen)
 
     def sum(self) -> Tree:
         self.depth += 1

@@ -59,6 +59,12 @@ def shifted(expression: sp.Expr, periods: int) -> sp.Expr:
     return expression.xreplace(moved)
 
 
+def tidy(expression: sp.Expr) -> sp.Expr:
+    """Merge powers, and take common factors out of sums unless that makes an expression longer."""
+    merged = sp.powsimp(expression)
+    return min([sp.powsimp(sp.factor_terms(merged)), merged], key=sp.count_ops)
+
+
 def from_sympy(expression: sp.Expr) -> Tree:
     """Return a sympy expression as a tree."""
     if expression.is_Symbol:

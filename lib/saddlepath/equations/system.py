@@ -50,6 +50,8 @@ def build_system(
         if name not in variables:
             raise ModelError(f"In predetermined=: {unknown('variable', name, variables)}")
 
+    _check_information(written, variables, shocks)
+
     equations = tuple(redated(equation, predetermined, shocks) for equation in written)
     dates = dict.fromkeys((*variables, *shocks), (0, 0))
     for equation in equations:
@@ -78,6 +80,20 @@ def _check_each(
         first = seen.setdefault(frozenset([equation.left, equation.right]), equation)
         if first is not equation:
             raise ModelError(f"The model has the same equation twice: {equation} repeats {first}.")
+
+
+def _check_information(
+    equations: Sequence[Equation], variables: Sequence[str], shocks: Collection[str]
+) -> None:
+    decided = Counter(equation.decides for equation in equations if equation.unseen)
+    for equation in (equation for equation in equations if equation.unseen):
+        if equation.decides not in variables:
+            raise ModelError(f"In {equation}: {unknown('variable', equation.decides, variables)}")
+        if decided[equation.decides] > 1:
+            raise ModelError(f"More than one equation decides {equation.decides} before a shock.")
+        for name in equation.unseen:
+            if name not in shocks:
+                raise ModelError(f"In {equation}: {unknown('shock', name, shocks)}")
 
 
 def _raises_e(tree: Tree) -> bool:

@@ -2,7 +2,13 @@
 
 from collections.abc import Container
 
-from saddlepath.equations.tree import Operation, Symbol, Tree
+from saddlepath.equations.tree import Equation, Operation, Symbol, Tree
+
+
+def equation_text(equation: Equation) -> str:
+    """Write an equation, with its note on information if it has one."""
+    note = f" | {equation.decides} before {', '.join(equation.unseen)}" if equation.unseen else ""
+    return f"{to_text(equation.left)} = {to_text(equation.right)}{note}"
 
 
 def to_text(tree: Tree, bracket: Container[str] = ()) -> str:

@@ -12,13 +12,13 @@ MAX_CHARACTERS = 2_000_000
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
       | (?P<name>[^\W\d]\w*)
-      | (?P<operator>\*\*|[-+*/^(),=;])
+      | (?P<operator>\*\*|[-+*/^(),=;|])
       | (?P<other>\S)""",
     re.VERBOSE,
 )
 # What a minus or a times sign becomes when it is pasted from a paper.
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "\ufeff": " "})
-_BINARY = {"+", "-", "*", "/", "^", "**"}
+_BINARY = {"+", "-", "*", "/", "^", "**", "|"}
 
 
 class Token(NamedTuple):

@@ -34,12 +34,17 @@ Tree: TypeAlias = float | Symbol | Operation
 
 @dataclass(frozen=True, slots=True)
 class Equation:
-    """Two trees that are equal, with the text that they came from."""
+    """Two trees that are equal, with the text that they came from.
+
+    An equation that ends in ``| k before e`` ``decides`` k while the shock e is ``unseen``.
+    """
 
     left: Tree
     right: Tree
     number: int
     text: str
+    decides: str = ""
+    unseen: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return f"equation {self.number} ({excerpt(self.text)})"

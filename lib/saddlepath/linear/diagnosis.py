@@ -1,12 +1,11 @@
 """What can be wrong with a linear system, and which variables are to blame."""
 
 from collections.abc import Sequence
-from numbers import Integral
+from typing import Any, Literal, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from saddlepath.arrays import Matrix, Vector
+from saddlepath.arrays import Matrix, Vector, balance
 from saddlepath.errors import (
     ConvergenceError,
     IndeterminacyError,
@@ -16,38 +15,32 @@ from saddlepath.errors import (
     counted,
     listing,
 )
-from saddlepath.linear.qz import Schur
+from saddlepath.linear.qz import Schur, ordered_qz
 
 CHAPTER = "See chapter 10, 'Klein's method'."
 _RANK_TOLERANCE = 1e-10
 
 
-def checked_system(
-    A: ArrayLike, B: ArrayLike, n_states: int, names: Sequence[str] | None
-) -> tuple[Matrix, Matrix, Sequence[str]]:
-    """Return A and B as square arrays of the same size, and a name for each column."""
-    A, B = _square("A", A), _square("B", B)
-    if A.shape != B.shape:
-        raise ModelError(f"A and B must have the same shape, not {A.shape} and {B.shape}.")
-    if not isinstance(n_states, Integral) or not 0 <= n_states <= len(A):
-        raise ModelError(f"n_states must be a whole number from 0 to {len(A)}, not {n_states!r}.")
-    if names is not None and len(names) != len(A):
-        raise ModelError(f"There are {counted(len(names), 'name')} for {len(A)} variables.")
-    return A, B, [f"x[{i}]" for i in range(len(A))] if names is None else names
+def balanced(A: Matrix, B: Matrix) -> tuple[Matrix, Matrix, Vector, Vector]:
+    """Rescale a system so that units do not matter. Return it with its row and column factors."""
+    rows, units = balance(abs(A) + abs(B))
+    return rows[:, None] * A * units, rows[:, None] * B * units, rows, units
 
 
-def _square(name: str, values: ArrayLike) -> Matrix:
+def checked_qz(
+    A: Matrix, B: Matrix, names: Sequence[str], form: Literal["real", "complex"] = "real"
+) -> Schur:
+    """Decompose a balanced system, or explain why it has no roots to order."""
+    if not len(A):
+        return Schur(A, B, A, A, np.zeros(0, dtype=complex), 0)
+    require_independent_equations(A, B, names)
     try:
-        if np.iscomplexobj(values):
-            raise TypeError
-        matrix = np.atleast_2d(np.asarray(values, dtype=float))
-    except (TypeError, ValueError):
-        raise ModelError(f"{name} must be a matrix of real numbers.") from None
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ModelError(f"{name} must be a square matrix, but has shape {matrix.shape}.")
-    if not np.isfinite(matrix).all():
-        raise ModelError(f"{name} has an entry that is NaN or infinite.")
-    return matrix
+        return ordered_qz(A, B, form)
+    except (ValueError, np.linalg.LinAlgError) as error:
+        raise ConvergenceError(
+            "The QZ decomposition cannot separate the stable roots from the others: the system "
+            f"is too close to one with dependent equations. {CHAPTER}"
+        ) from error
 
 
 def require_independent_equations(A: Matrix, B: Matrix, names: Sequence[str]) -> None:
@@ -60,7 +53,7 @@ def require_independent_equations(A: Matrix, B: Matrix, names: Sequence[str]) ->
         if strengths[-1] > 1e-13 * strengths[0]:
             return
     left, _, right = np.linalg.svd(B - point * A)
-    equations = _involved(left[:, -1:], [str(i + 1) for i in range(len(A))])
+    equations = involved(left[:, -1:], [str(i + 1) for i in range(len(A))])
     fault = (
         f"equation {equations[0]} says nothing"
         if len(equations) == 1
@@ -68,30 +61,37 @@ def require_independent_equations(A: Matrix, B: Matrix, names: Sequence[str]) ->
     )
     raise ModelError(
         f"The equations are not independent: to first order, {fault}, which leaves "
-        f"{listing(_involved(right[-1:].T, names))} undetermined. A common cause is to keep "
+        f"{listing(involved(right[-1:].T, names))} undetermined. A common cause is to keep "
         f"every budget constraint as well as every market-clearing condition. {CHAPTER}"
     )
 
 
-def require_saddle_path(schur: Schur, n_states: int, names: Sequence[str]) -> None:
+def require_saddle_path(stable: Matrix, roots: Vector, n_states: int, names: Sequence[str]) -> None:
     """Refuse a system unless one stable path, and only one, starts from each value of the states.
 
-    The first columns of Z span the stable paths, and their rows for the states form Z11. A state
-    outside the range of Z11 must explode. A path in its null space leaves the states where they
-    are, so that nothing pins it down.
+    The orthonormal columns of ``stable`` span the stable paths, and their rows for the states form
+    Z11. A state outside the range of Z11 must explode. A path in its null space leaves the states
+    where they are, so that nothing pins it down.
     """
-    Z11, Z21 = schur.Z[:n_states, : schur.n_stable], schur.Z[n_states:, : schur.n_stable]
+    Z11, Z21, n_stable = stable[:n_states], stable[n_states:], stable.shape[1]
     left, strengths, right = np.linalg.svd(Z11)
     rank = int((strengths > _RANK_TOLERANCE).sum())
-    if rank == n_states == schur.n_stable:
+    if rank == n_states == n_stable:
         return
 
-    explosive = _involved(left[:, rank:], names[:n_states])
-    free = _involved(Z21 @ right[rank:].conj().T, names[n_states:])
-    roots = by_modulus(schur.roots)
-    count = f"{counted(schur.n_stable, 'stable root')} for {counted(n_states, 'state')}"
+    explosive = involved(left[:, rank:], names[:n_states])
+    free = involved(Z21 @ right[rank:].conj().T, names[n_states:])
+    count = f"{counted(n_stable, 'stable root')} for {counted(n_states, 'state')}"
+    refuse(count, roots, explosive, free, too_few=n_stable < n_states)
+
+
+def refuse(
+    count: str, roots: Vector, explosive: Sequence[str], free: Sequence[str], too_few: bool
+) -> NoReturn:
+    """Raise the error for a system in which some variables explode, or some are free, or both."""
+    roots = by_modulus(roots)
     evidence = f"{_describe(roots)} {CHAPTER}"
-    if schur.n_stable < n_states:
+    if too_few:
         raise NoStableSolutionError(
             f"There is no stable solution: the system has {count}. A disturbance to "
             f"{listing(explosive)} grows for ever, and no jump variable can offset it. Look for a "
@@ -127,6 +127,16 @@ def require_equal(left: Matrix, right: Matrix) -> None:
         )
 
 
+def solve_sparse(coefficients: Any, known: Vector, what: str) -> Vector:
+    """Solve a sparse linear system for the effects of the shocks."""
+    from scipy.sparse.linalg import splu
+
+    try:
+        return splu(coefficients.tocsc()).solve(known) if len(known) else known
+    except RuntimeError:
+        raise ModelError(f"The effects of the shocks are not determined: {what}") from None
+
+
 def by_modulus(roots: Vector) -> Vector:
     """Sort roots from the smallest to the largest, as real numbers if none is complex."""
     roots = np.where(abs(roots.imag) < 1e-12, roots.real, roots)
@@ -134,7 +144,7 @@ def by_modulus(roots: Vector) -> Vector:
     return roots if roots.imag.any() else roots.real
 
 
-def _involved(directions: Matrix, names: Sequence[str]) -> list[str]:
+def involved(directions: Matrix, names: Sequence[str]) -> list[str]:
     """Name the rows in which some column of ``directions`` is more than rounding error."""
     weights = np.linalg.norm(directions, axis=1)
     large = weights > 1e-7 * weights.max(initial=0.0)

@@ -1,28 +1,15 @@
 """Klein's method: the stable solution of A E x(t+1) = B x(t), whether or not A has an inverse."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from saddlepath.arrays import Matrix, Vector, balance
-from saddlepath.errors import ConvergenceError, ModelError
-from saddlepath.linear import diagnosis
-from saddlepath.linear.qz import Schur, ordered_qz
-
-
-@dataclass(frozen=True)
-class LinearRule:
-    """The solution u(t) = F s(t) and E s(t+1) = P s(t), for states s and jump variables u.
-
-    ``roots`` holds every root of the system, smallest in modulus first.
-    """
-
-    F: Matrix
-    P: Matrix
-    roots: Vector
+from saddlepath.errors import ModelError
+from saddlepath.linear import diagnosis, matrices
+from saddlepath.linear.qz import Schur
+from saddlepath.linear.rule import LinearRule, verified
 
 
 def stable_rule(schur: Schur) -> LinearRule:
@@ -65,27 +52,10 @@ def klein(
     ModelError
         When the equations are not independent.
     """
-    A, B, names = diagnosis.checked_system(A, B, n_states, names)
+    A, B, names = matrices.system(A, B, n_states, names)
     if form not in ("real", "complex"):
         raise ModelError(f"form must be 'real' or 'complex', not {form!r}.")
-    rows, units = balance(abs(A) + abs(B))
-    A, B = rows[:, None] * A * units, rows[:, None] * B * units
-    diagnosis.require_independent_equations(A, B, names)
-    try:
-        schur = ordered_qz(A, B, form)
-    except (ValueError, np.linalg.LinAlgError) as error:
-        raise ConvergenceError(
-            "The QZ decomposition cannot separate the stable roots from the others: the system "
-            f"is too close to one with dependent equations. {diagnosis.CHAPTER}"
-        ) from error
-    diagnosis.require_saddle_path(schur, n_states, names)
-    rule = stable_rule(schur)
-
-    path = np.vstack([np.eye(n_states), rule.F])  # x(t) as a function of s(t)
-    diagnosis.require_equal(A @ path @ rule.P, B @ path)
-    state_units, jump_units = units[:n_states], units[n_states:]
-    return LinearRule(
-        F=jump_units[:, None] * rule.F / state_units,
-        P=state_units[:, None] * rule.P / state_units,
-        roots=diagnosis.by_modulus(rule.roots),
-    )
+    A, B, _, units = diagnosis.balanced(A, B)
+    schur = diagnosis.checked_qz(A, B, names, form)
+    diagnosis.require_saddle_path(schur.stable, schur.roots, n_states, names)
+    return verified(stable_rule(schur), A, B, units)

@@ -29,6 +29,11 @@ class Schur:
     roots: Vector
     n_stable: int
 
+    @property
+    def stable(self) -> Matrix:
+        """The first columns of Z, which span the points from which a stable path starts."""
+        return self.Z[:, : self.n_stable]
+
 
 def ordered_qz(A: Matrix, B: Matrix, form: Literal["real", "complex"] = "real") -> Schur:
     """Triangularise the system A x(t+1) = B x(t), with its stable roots first."""

@@ -8,11 +8,13 @@ from saddlepath.series.filters import (
     hp_filter,
     linear_trend_filter,
 )
+from saddlepath.series.reports import data_moments
 from saddlepath.series.samples import Decomposition
 
 __all__ = [
     "Decomposition",
     "baxter_king_filter",
+    "data_moments",
     "difference_filter",
     "hamilton_filter",
     "hp_filter",

@@ -50,8 +50,9 @@ def hp_cycle(y: Vector, smoothing: float) -> Vector:
     """Solve (I + smoothing D D') v = smoothing D y, and return the cycle D' v."""
     bands = np.empty((3, len(y) - 2))  # the diagonal of the matrix, and the two bands below it
     bands[0], bands[1], bands[2] = 1 + 6 * smoothing, -4 * smoothing, smoothing
-    v = solveh_banded(bands, smoothing * np.diff(y, 2), lower=True)
-    return np.convolve(v, [1, -2, 1])
+    v = solveh_banded(bands, smoothing * np.diff(y, 2, axis=0), lower=True)
+    zeros = np.zeros_like(y[:2])
+    return np.diff(v, 2, axis=0, prepend=zeros, append=zeros)
 
 
 def baxter_king_filter(

@@ -1,0 +1,143 @@
+"""The method of Blanchard and Kahn: invert, diagonalise, and solve the explosive roots forward."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import eig
+
+from saddlepath.arrays import Matrix, Vector
+from saddlepath.errors import ModelError
+from saddlepath.linear import diagnosis, matrices
+from saddlepath.linear.qz import STABLE_BELOW
+from saddlepath.linear.reduction import USE_KLEIN, Reduced, remove_static
+from saddlepath.linear.rule import LinearRule, verified
+
+
+@dataclass(frozen=True)
+class ForcedRule(LinearRule):
+    """u(t) = F s(t) + N z(t) and s(t+1) = P s(t) + L z(t), for forcing variables z."""
+
+    N: Matrix
+    L: Matrix
+
+
+def from_stable_vectors(roots: Vector, vectors: Matrix, n: int) -> LinearRule:
+    """Write the state as a sum of the n stable eigenvectors, and let each shrink by its root."""
+    weights = np.linalg.inv(vectors[:n, :n])
+    F = vectors[n:, :n] @ weights
+    P = vectors[:n, :n] * roots[:n] @ weights
+    return LinearRule(F.real, P.real, roots)
+
+
+def solve_forward(
+    system: Reduced, roots: Vector, vectors: Matrix, n: int, Phi: Matrix
+) -> tuple[Matrix, Matrix]:
+    """Return the effects of the n states and of z on the jump variables that are left in v."""
+    left = np.linalg.inv(vectors)[n:]  # each row picks out one explosive combination of v
+    push = left @ (system.now + system.ahead @ Phi)
+    value = np.zeros(push.shape, dtype=complex)
+    for i, root in enumerate(roots[n:]):  # minus the sum of push Phi^j / root^(j+1)
+        value[i] = -push[i] @ np.linalg.inv(root * np.eye(len(Phi)) - Phi)
+    F = -np.linalg.solve(left[:, n:], left[:, :n])
+    return F.real, np.linalg.solve(left[:, n:], value).real
+
+
+def stable_eigenvectors(W: ArrayLike, n_states: int) -> LinearRule:
+    """Solve E x(t+1) = W x(t), whose first ``n_states`` entries are states, as Leonard does."""
+    W = matrices.square("W", W)
+    system, roots, vectors, _, units = _diagonalised(np.eye(len(W)), W, None, n_states, None)
+    return verified(from_stable_vectors(roots, vectors, n_states), np.eye(len(W)), system.W, units)
+
+
+def blanchard_kahn(
+    A: ArrayLike,
+    B: ArrayLike,
+    n_states: int,
+    C: ArrayLike | None = None,
+    Phi: ArrayLike | None = None,
+    *,
+    names: Sequence[str] | None = None,
+) -> ForcedRule:
+    """Solve A E x(t+1) = B x(t) + C z(t), where E z(t+1) = Phi z(t).
+
+    The arguments and errors are those of `klein`, with C of shape (n, k) and Phi of shape (k, k),
+    zero by default. A `ModelError` also says when the method does not apply: when A has no inverse
+    even without its static equations, or a repeated root lacks eigenvectors.
+    """
+    system, roots, vectors, (A, B, C), units = _diagonalised(A, B, C, n_states, names)
+    n, k = n_states, C.shape[1]
+    Phi = matrices.matrix("Phi", Phi, k, k)
+    if k and abs(np.linalg.eigvals(Phi)).max() >= abs(roots[n:]).min(initial=np.inf):
+        raise ModelError("Phi grows as fast as an explosive root, so the forward sum diverges.")
+    F, N = solve_forward(system, roots, vectors, n, Phi)
+
+    v_on_s, v_on_z = np.vstack([np.eye(n), F]), np.vstack([np.zeros((n, k)), N])
+    P = system.W[:n] @ v_on_s
+    L = (system.W @ v_on_z + system.now + system.ahead @ Phi)[:n]
+    on_s, on_z = system.from_v @ v_on_s, system.from_v @ v_on_z + system.from_z
+    diagnosis.require_equal(A @ (on_s @ L + on_z @ Phi), B @ on_z + C)
+    roots = np.concatenate([roots, np.full(len(A) - len(roots), np.inf)])
+    rule = verified(LinearRule(on_s[n:], P, roots), A, B, units)
+    return ForcedRule(rule.F, rule.P, rule.roots, units[n:, None] * on_z[n:], units[:n, None] * L)
+
+
+def foresight_path(
+    A: ArrayLike, B: ArrayLike, C: ArrayLike, initial_states: ArrayLike, forcing: ArrayLike
+) -> Matrix:
+    """Solve A x(t+1) = B x(t) + C z(t) when the whole future of z is known at date 0.
+
+    ``forcing`` has a row for each date, and z keeps its last value for ever after. The result has
+    a row of x for each of those dates.
+    """
+    states = matrices.matrix("initial_states", initial_states, 1)[0]
+    system, roots, vectors, (A, B, C), units = _diagonalised(A, B, C, len(states), None)
+    z = matrices.matrix("forcing", forcing, None, C.shape[1])
+    if not len(z):
+        raise ModelError("forcing needs a row for each date, and has none.")
+    v = foreseen(system, roots, vectors, states / units[: len(states)], z)
+    x = v @ system.from_v.T + z @ system.from_z.T
+    diagnosis.require_equal(x[1:] @ A.T, x[:-1] @ B.T + z[:-1] @ C.T)
+    return x * units
+
+
+def foreseen(system: Reduced, roots: Vector, vectors: Matrix, states: Vector, z: Matrix) -> Matrix:
+    """Run the explosive combinations back from the end, and then the states on from the start."""
+    n = len(states)
+    left = np.linalg.inv(vectors)[n:]
+    push = z @ system.now.T + np.vstack([z[1:], z[-1:]]) @ system.ahead.T
+
+    explosive = np.empty((len(z), len(left)), dtype=complex)
+    explosive[-1] = left @ push[-1] / (1 - roots[n:])  # at rest, once z is constant
+    for t in reversed(range(len(z) - 1)):
+        explosive[t] = (explosive[t + 1] - left @ push[t]) / roots[n:]
+
+    v = np.empty(push.shape)
+    for t in range(len(z)):
+        jumps = np.linalg.solve(left[:, n:], explosive[t] - left[:, :n] @ states)
+        v[t] = np.concatenate([states, jumps.real])
+        states = (system.W @ v[t] + push[t])[:n]
+    return v
+
+
+def _diagonalised(
+    A: ArrayLike, B: ArrayLike, C: ArrayLike | None, n_states: int, names: Sequence[str] | None
+) -> tuple[Reduced, Vector, Matrix, tuple[Matrix, Matrix, Matrix], Vector]:
+    """Check, balance and reduce a system. Return it with its roots, smallest first, and vectors."""
+    A, B, names = matrices.system(A, B, n_states, names)
+    A, B, rows, units = diagnosis.balanced(A, B)
+    C = rows[:, None] * matrices.matrix("C", C, len(A))
+    diagnosis.require_independent_equations(A, B, names)
+    system = remove_static(A, B, C, n_states)
+
+    # Given W alone, LAPACK rescales it, and magnifies a column that holds only rounding error.
+    W = system.W
+    roots, vectors = eig(W, np.eye(len(W))) if W.size else (W.ravel(), W)
+    order = np.argsort(abs(roots))
+    roots, vectors = roots[order].astype(complex), vectors[:, order]
+    if roots.size and np.linalg.cond(vectors) > 1e6:
+        raise ModelError(f"A repeated root has too few eigenvectors to diagonalise. {USE_KLEIN}")
+    stable = np.linalg.qr(system.from_v @ vectors[:, abs(roots) < STABLE_BELOW])[0]
+    diagnosis.require_saddle_path(stable, roots, n_states, names)
+    return system, roots, vectors, (A, B, C), units

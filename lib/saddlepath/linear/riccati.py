@@ -1,0 +1,69 @@
+"""The Riccati equation of the optimal linear regulator, solved by iteration and by doubling."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from saddlepath.arrays import Matrix
+from saddlepath.errors import ConvergenceError
+
+TOLERANCE = 1e-14
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise the sum of s'Qs + u'Ru + 2 s'Nu, subject to s(t+1) = A s(t) + B u(t).
+
+    There is no discount factor: its square root has been put into A and B.
+    """
+
+    A: Matrix
+    B: Matrix
+    Q: Matrix
+    R: Matrix
+    N: Matrix
+
+    def without_cross_term(self) -> tuple[Matrix, Matrix, Matrix]:
+        """Return A and Q once the control is u + inv(R) N's, and G = B inv(R) B'."""
+        shift = np.linalg.solve(self.R, self.N.T)
+        G = self.B @ np.linalg.solve(self.R, self.B.T)
+        return self.A - self.B @ shift, self.Q - self.N @ shift, G
+
+    def beyond(self, P: Matrix) -> "Problem":
+        """Return the problem whose cost matrix is what this one's adds to P."""
+        A, B = self.A, self.B
+        return Problem(A, B, self.Q + A.T @ P @ A - P, self.R + B.T @ P @ B, self.N + A.T @ P @ B)
+
+
+def riccati_step(problem: Problem, P: Matrix) -> tuple[Matrix, Matrix]:
+    """Given tomorrow's cost s'Ps, return today's cost matrix and the best rule u = F s."""
+    A, B, Q, R, N = problem.A, problem.B, problem.Q, problem.R, problem.N
+    link = N + A.T @ P @ B
+    F = -np.linalg.solve(R + B.T @ P @ B, link.T)
+    today = Q + A.T @ P @ A + link @ F
+    return (today + today.T) / 2, F
+
+
+def iterate(problem: Problem, P: Matrix, steps: int = 100_000) -> tuple[Matrix, list[float]]:
+    """Lengthen the horizon by one period at a time, from a final cost s'Ps."""
+    history = []
+    for _ in range(steps):
+        before, P = P, riccati_step(problem, P)[0]
+        history.append(abs(P - before).max())
+        if not history[-1] > TOLERANCE * max(abs(P).max(), history[0]):
+            return P, history
+    raise ConvergenceError(f"The Riccati iteration has not settled after {steps:,} steps.")
+
+
+def double(problem: Problem, steps: int = 60) -> tuple[Matrix, list[float]]:
+    """Double the horizon at each step, from a final cost of zero."""
+    A, P, G = problem.without_cross_term()
+    history = []
+    for _ in range(steps):
+        W = np.linalg.inv(np.eye(len(A)) + G @ P)
+        change = A.T @ P @ W @ A
+        A, G, P = A @ W @ A, G + A @ W @ G @ A.T, P + change
+        history.append(abs(change).max())
+        if not history[-1] > TOLERANCE * abs(P).max():
+            return (P + P.T) / 2, history
+    raise ConvergenceError(f"The doubling algorithm has not settled after {steps} steps.")

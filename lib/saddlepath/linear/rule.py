@@ -1,0 +1,32 @@
+"""The solution of a system A E x(t+1) = B x(t), however it was found."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from saddlepath.arrays import Matrix, Vector
+from saddlepath.linear import diagnosis
+
+
+@dataclass(frozen=True)
+class LinearRule:
+    """The solution u(t) = F s(t) and E s(t+1) = P s(t), for states s and jump variables u.
+
+    ``roots`` holds every root of the system, smallest in modulus first.
+    """
+
+    F: Matrix
+    P: Matrix
+    roots: Vector
+
+
+def verified(rule: LinearRule, A: Matrix, B: Matrix, units: Vector) -> LinearRule:
+    """Check a rule against a balanced system, and return it in the original units."""
+    n = len(rule.P)
+    path = np.vstack([np.eye(n), rule.F])  # x(t) as a function of s(t)
+    diagnosis.require_equal(A @ path @ rule.P, B @ path)
+    return LinearRule(
+        F=units[n:, None] * rule.F / units[:n],
+        P=units[:n, None] * rule.P / units[:n],
+        roots=diagnosis.by_modulus(rule.roots),
+    )
