@@ -1,0 +1,65 @@
+"""For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
+
+import sympy as sp
+
+alpha, beta, delta, sigma, gamma, n, chi, q = sp.symbols("alpha beta delta sigma gamma n chi q")
+k_lag, c, c_next, G, G_next, R, i_y, k_y = sp.symbols("k_lag c c_next G G_next R i_y k_y")
+
+
+def unscaled_capital(right):
+    def answer(alpha, sigma, i_y, k_y, gamma, n, periods):
+        return right(alpha, sigma, i_y, k_y / periods, gamma, n, periods)
+
+    return answer
+
+
+def simple_interest(right):
+    def answer(*targets):
+        delta, beta, yearly = right(*targets)
+        return delta, beta, targets[-1] * ((1 + yearly) ** (1 / targets[-1]) - 1)
+
+    return answer
+
+
+WRONG = {
+    "growth-counting-heads": lambda right: {
+        "leaves out the weight": (right[0] / (1 + n), *right[1:]),
+        "heads are not counted": (right[0], (1 + n) * right[1], right[2]),
+        "a unit of k costs": (right[0], 1 / right[0], right[2]),
+        "marginal product": (*right[:2], right[2].subs(delta, 0)),
+    },
+    "growth-cheaper-machines": lambda right: {
+        "grow like Q*I": (right[0], right[0], right[2]),
+        "production function": (1 + gamma, (1 + gamma) * (1 + q), right[2]),
+        "price of a machine": (
+            *right[:2],
+            alpha * (right[1] - 1 + delta) / (right[0] / beta - 1 + delta),
+        ),
+    },
+    "growth-random-trend": lambda right: {
+        "chapter's constraint": ((k_lag**alpha + (1 - delta) * k_lag - c) / G, right[1]),
+        "the trend grows too": (right[0], right[1].subs(c_next, c_next / G_next)),
+        "needs G_next": (right[0], right[1].subs(G_next, G)),
+    },
+    "growth-falling-hours": lambda right: {
+        "not growth rates": (right[0] - 1, right[1] - 1, right[2]),
+        "not X alone": ((1 + gamma) ** ((1 - sigma) / chi), 1 + gamma, right[2]),
+        "keep pace with the wage": (1, 1 + gamma, right[2]),
+        "no longer grows": (*right[:2], (1 + gamma) ** sigma / beta),
+    },
+    "growth-subsistence": lambda right: {
+        "for b = 0": lambda K, T, b, *rest: right(K, T, 0, *rest),
+        "one period early": lambda K, T, *rest: right(K, T - 1, *rest),
+        "without growth": lambda *given: right(*given[:-1], 0),
+        "left over": lambda *given: 0.99 * right(*given),
+    },
+    "growth-any-period": lambda right: {
+        "Capital is a stock": unscaled_capital(right),
+        "for sigma = 1": lambda alpha, sigma, *rest: right(alpha, 1, *rest),
+        "Returns compound": simple_interest(right),
+    },
+    "growth-capital-tax": lambda right: {
+        "investment share": (i_y / k_y, right[1]),
+        "deducted first": (right[0], 1 - (R - 1 + right[0]) * k_y / alpha),
+    },
+}
