@@ -1,10 +1,26 @@
 """How named numbers and decision rules look in a notebook."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from html import escape
+from __future__ import annotations
 
-from saddlepath.equations.latex import number_latex
-from saddlepath.errors import unknown
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from html import escape
+from itertools import combinations_with_replacement
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from saddlepath.arrays import Matrix
+from saddlepath.equations.latex import aligned, number_latex, symbol_latex
+from saddlepath.equations.tree import Symbol
+from saddlepath.errors import listing, unknown
+from saddlepath.rule import Rule
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: A rule in more arguments than this is a table, and shows its linear terms only.
+_FEW = 5
 
 
 class Values(Mapping[str, float]):
@@ -42,7 +58,70 @@ class Values(Mapping[str, float]):
         return f'<table class="dataframe">{head}<tbody>{rows}</tbody></table>'
 
 
-def linear_latex(terms: Iterable[tuple[float, str]]) -> str:
+@dataclass(frozen=True)
+class RuleView:
+    """A rule with its names: typeset if it is short and linear, and otherwise a table."""
+
+    rule: Rule
+    steady: Mapping[str, float]
+    logs: tuple[str, ...]
+    arguments: list[Symbol]
+
+    def table(self, slopes: Matrix) -> pd.DataFrame:
+        """Label the rows of the model's own variables."""
+        import pandas as pd
+
+        columns = list(map(str, self.arguments))
+        return pd.DataFrame(slopes[: len(self.steady)], list(self.steady), columns, copy=True)
+
+    def text(self) -> str:
+        """Return the table as plain text."""
+        return f"{self._heading()}\n{self._terms().to_string(float_format='{:.4g}'.format)}"
+
+    def html(self) -> str | None:
+        """Return the table as HTML, unless the rule is typeset."""
+        if self._typeset():
+            return None
+        return f"<p>{self._heading()}</p>{self._terms().to_html(float_format='{:.4g}'.format)}"
+
+    def latex(self) -> str | None:
+        """Return the rule as equations, if it is short and linear."""
+        if not self._typeset():
+            return None
+        arguments = list(map(self._deviation, self.arguments))
+        return aligned(
+            (self._deviation(Symbol(name)), _linear_latex(zip(row, arguments, strict=True)))
+            for name, row in self._terms().iterrows()
+        )
+
+    def _typeset(self) -> bool:
+        return self.rule.second is None and len(self.arguments) <= _FEW
+
+    def _deviation(self, symbol: Symbol) -> str:
+        level = self.steady.get(symbol.name, 0.0) != 0
+        accent = "hat" if symbol.name in self.logs else "tilde" if level else ""
+        return symbol_latex(symbol, accent=accent)
+
+    def _heading(self) -> str:
+        logs = f" (in logs: {listing(self.logs, 20)})" if self.logs else ""
+        cut = self.rule.second is not None and len(self.arguments) > _FEW
+        what = "Linear terms of the second-order rules" if cut else "Decision rules"
+        return f"{what}, in deviations from the steady state{logs}"
+
+    def _terms(self) -> pd.DataFrame:
+        """The coefficient on each term. At order 2 the terms are the rows, as they are many."""
+        table = self.table(self.rule.cleaned())
+        if (second := self.rule.second) is None or len(self.arguments) > _FEW:
+            return table
+        floor = 1e-12 * abs(second.curvature).max(axis=(1, 2), initial=1e-2)
+        terms = {"constant": second.risk / 2}
+        for (i, a), (j, b) in combinations_with_replacement(enumerate(self.arguments), 2):
+            terms[f"{a}*{b}"] = second.curvature[:, i, j] / (1 + (i == j))
+        cleaned = {k: np.where(abs(v) > floor, v, 0)[: len(table)] for k, v in terms.items()}
+        return table.assign(**cleaned).T
+
+
+def _linear_latex(terms: Iterable[tuple[float, str]]) -> str:
     """Typeset a sum of coefficients times symbols, leaving out the zeros."""
     pieces = []
     for coefficient, symbol in terms:

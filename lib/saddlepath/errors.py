@@ -44,6 +44,11 @@ class RankError(_RootError):
 class ConvergenceError(SaddlepathError):
     """A computation ended without a result that satisfies its equations."""
 
+    def __init__(self, message: str, history: Iterable[float] = ()) -> None:
+        super().__init__(message)
+        #: The size of each step that an iteration took.
+        self.history = tuple(history)
+
 
 class DataError(SaddlepathError):
     """A series cannot be used as given."""

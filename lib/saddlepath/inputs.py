@@ -21,6 +21,18 @@ def number(what: str, value: Any) -> float:
     raise ModelError(f"{what} must be a finite real number, not {value!r}.")
 
 
+def positive(what: str, value: Any) -> float:
+    """Return a value as a finite float above zero."""
+    if number(what, value) <= 0:
+        raise ModelError(f"{what} must be positive, not {value!r}.")
+    return float(value)
+
+
+def generator(seed: int | None) -> np.random.Generator:
+    """Return a source of random numbers: a fresh one, unless there is a seed."""
+    return np.random.default_rng(None if seed is None else whole_number("seed", seed, 0))
+
+
 def whole_number(what: str, value: Any, least: int) -> int:
     """Return a value as an integer of at least ``least``."""
     if not isinstance(value, Integral) or int(value) < least:

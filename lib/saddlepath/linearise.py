@@ -34,6 +34,12 @@ class Linearisation:
     covariance: Matrix
     unseen: dict[int, tuple[int, list[int]]]
 
+    def impact(self, on_states: Matrix) -> Matrix:
+        """Return the effect of y(t) on the equations: direct, and by way of E y(t+1)."""
+        impact = self.current.copy()
+        impact[:, self.states] += self.lead @ on_states
+        return impact
+
 
 @dataclass(frozen=True)
 class FirstOrder:

@@ -38,19 +38,12 @@ def solve_linear(linear: Linearisation, method: str | None) -> FirstOrder:
         require_independent_equations(*_stacked(linear))
 
     on_states, on_shocks, roots = _METHODS[method](linear)
-    impact = _impact(linear, on_states)
+    impact = linear.impact(on_states)
     require_equal(impact @ on_states, -lag[:, linear.states])
     informed = [row for row in range(len(impact)) if row not in linear.unseen]
     require_equal(impact[informed] @ on_shocks, -linear.shock[informed])
     on_states = units[:, None] * on_states / units[linear.states]
     return FirstOrder(linear.y, linear.states, on_states, units[:, None] * on_shocks, roots)
-
-
-def _impact(linear: Linearisation, on_states: Matrix) -> Matrix:
-    """The effect of y(t) on the equations: directly, and through the states on E y(t+1)."""
-    impact = linear.current.copy()
-    impact[:, linear.states] += linear.lead @ on_states
-    return impact
 
 
 def _names(linear: Linearisation) -> list[str]:
@@ -72,7 +65,7 @@ def _stacked(linear: Linearisation) -> tuple[Matrix, Matrix, list[str]]:
 def _by_klein(linear: Linearisation) -> Answer:
     A, B, names = _stacked(linear)
     rule = klein(A, B, len(linear.states), names=names)
-    return rule.F, -np.linalg.solve(_impact(linear, rule.F), linear.shock), rule.roots
+    return rule.F, -np.linalg.solve(linear.impact(rule.F), linear.shock), rule.roots
 
 
 def _by_blanchard_kahn(linear: Linearisation) -> Answer:

@@ -17,6 +17,7 @@ from saddlepath.errors import (
     NoStableSolutionError,
     listing,
 )
+from saddlepath.expansion import second_order
 from saddlepath.linearise import linearise, timing_hint
 from saddlepath.methods import solve_linear
 from saddlepath.solution import Solution
@@ -140,7 +141,7 @@ class Model:
 
         Parameters
         ----------
-        order : 1
+        order : 1 or 2
             The order of the approximation.
         method : "klein", "blanchard-kahn", "uhlig", "christiano" or "sims"
             The solver for the linear system. The default is Klein's, unless an equation is decided
@@ -153,8 +154,8 @@ class Model:
         IndeterminacyError, NoStableSolutionError, RankError
             When the model does not have exactly one stable solution.
         """
-        if order != 1:
-            raise ModelError(f"order must be 1, not {order!r}.")
+        if order not in (1, 2):
+            raise ModelError(f"order must be 1 or 2, not {order!r}.")
         logs, steady = self._loggable(logs), self.steady_state()
         values = {**self._parameters, **dict.fromkeys(self._shocks, 0.0), **steady}
         try:
@@ -168,7 +169,8 @@ class Model:
                 hint = f"If {listing(twice)} is dated when chosen, leave it out of predetermined=."
                 error.args = (f"{error}\n{hint}",)
             raise
-        return Solution(rule, steady, logs, self._shocks, self._loading)
+        second = second_order(self._system, values, linear, rule) if order == 2 else None
+        return Solution(rule, second, steady, logs, self._shocks, self._loading)
 
     def log_linear(self, logs: Iterable[str] | None = None) -> Equations:
         """Return the first-order approximation of each equation, in symbols.

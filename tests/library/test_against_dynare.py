@@ -1,6 +1,7 @@
 """dynare_results.jsonl holds three models, with the results of Dynare 5.3 for each."""
 
 import json
+from itertools import combinations_with_replacement
 from pathlib import Path
 
 import pytest
@@ -55,3 +56,15 @@ def test_the_log_linear_equations_have_the_same_solution(case):
     got = linear.irf(shock).rename(columns=lambda name: name.split("_")[0])
     wanted = model.solve(logs=[name for name in steady if steady[name] > 0]).irf(shock)
     assert got[wanted.columns].to_numpy() == pytest.approx(wanted.to_numpy(), abs=1e-11)
+
+
+@each_case
+def test_second_order_rules(case):
+    expected, solution = case["expected"], model_of(case).solve(order=2)
+    listed = {(row[0], frozenset(row[1:3])): row[3] for row in expected["derivatives"] if row[3:]}
+    assert listed
+    for name, risk in expected["risk"].items():
+        assert solution.risk(name) == pytest.approx(risk, rel=1e-7, abs=1e-12)
+        for pair in combinations_with_replacement(solution.rules.columns, 2):
+            wanted = listed.get((name, frozenset(pair)), 0)
+            assert solution.coefficient(name, *pair) == pytest.approx(wanted, abs=1e-8), pair

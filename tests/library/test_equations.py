@@ -1,5 +1,6 @@
 import math
 import time
+from itertools import product
 
 import pytest
 import sympy as sp
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from saddlepath import Model, ModelError, SaddlepathError
 from saddlepath.equations.dual import evaluate
 from saddlepath.equations.functions import FUNCTIONS
+from saddlepath.equations.hessian import hessian
 from saddlepath.equations.parser import parse_equations
 from saddlepath.equations.tree import Symbol
 
@@ -71,6 +73,11 @@ def test_derivatives_equal_those_of_sympy(text):
     for name in point:
         exact = float(expression.diff(names[name]).subs(at))
         assert dual.gradient[Symbol(name)] == pytest.approx(exact, rel=1e-13)
+
+    seconds = hessian(parse_equations(f"{text} = 0")[0], point, point)
+    for a, b in product(point, point):
+        exact = float(expression.diff(names[a], names[b]).subs(at))
+        assert seconds.get((Symbol(a), Symbol(b)), 0) == pytest.approx(exact, rel=1e-12)
 
 
 def test_each_date_has_its_own_derivative():

@@ -47,8 +47,8 @@ def evaluate(tree: Tree, values: Mapping[str, float], variables: Container[str] 
             product = _chain(product.value * part.value, slopes, [product, part])
         return product
     function = OPERATIONS[tree.operator]
-    slopes = [_or_nan(partial, inputs) for partial in function.partials]
-    return _chain(_or_nan(function.value, inputs), slopes, parts)
+    slopes = [or_nan(partial, inputs) for partial in function.partials]
+    return _chain(or_nan(function.value, inputs), slopes, parts)
 
 
 def residual(equation: Equation, values: Mapping[str, float], variables: Container[str]) -> Dual:
@@ -69,7 +69,8 @@ def _chain(value: float, slopes: Sequence[float], parts: Sequence[Dual]) -> Dual
     return Dual(value, gradient, size)
 
 
-def _or_nan(function: Callable[..., float], inputs: Sequence[float]) -> float:
+def or_nan(function: Callable[..., float], inputs: Sequence[float]) -> float:
+    """Call a function, or return NaN where it is undefined."""
     try:
         return math.nan if any(map(math.isnan, inputs)) else function(*inputs)
     except (ValueError, ArithmeticError):

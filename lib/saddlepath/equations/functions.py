@@ -6,10 +6,15 @@ from typing import NamedTuple
 
 
 class Function(NamedTuple):
-    """A function, and one partial derivative for each of its arguments."""
+    """A function, with one partial derivative for each of its arguments.
+
+    The second derivative in arguments i and j is ``seconds[i + j]``. A function that is straight
+    wherever it has a slope lists none.
+    """
 
     value: Callable[..., float]
     partials: tuple[Callable[..., float], ...]
+    seconds: tuple[Callable[..., float], ...] = ()
 
 
 def _normal_density(x: float) -> float:
@@ -34,22 +39,48 @@ def _slope_in_exponent(base: float, exponent: float) -> float:
     return power * math.log(base) if power else 0.0
 
 
+def _bend_in_base(base: float, exponent: float) -> float:
+    return exponent * _slope_in_base(base, exponent - 1) if exponent else 0.0
+
+
+def _erf_slope(x: float) -> float:
+    return 2 * math.exp(-x * x) / math.sqrt(math.pi)
+
+
+def _density_slope(x: float) -> float:
+    return -x * _normal_density(x)
+
+
+_LOG = Function(math.log, (lambda x: 1 / x,), (lambda x: -1 / x / x,))
+
 FUNCTIONS: dict[str, Function] = {
-    "exp": Function(math.exp, (math.exp,)),
-    "log": Function(math.log, (lambda x: 1 / x,)),
-    "ln": Function(math.log, (lambda x: 1 / x,)),
-    "sqrt": Function(math.sqrt, (lambda x: 0.5 / math.sqrt(x),)),
+    "exp": Function(math.exp, (math.exp,), (math.exp,)),
+    "log": _LOG,
+    "ln": _LOG,
+    "sqrt": Function(math.sqrt, (lambda x: 0.5 / math.sqrt(x),), (lambda x: -0.25 * x**-1.5,)),
     "abs": Function(abs, (lambda x: x / abs(x),)),
     "max": Function(max, (_exceeds, _falls_short)),
     "min": Function(min, (_falls_short, _exceeds)),
-    "erf": Function(math.erf, (lambda x: 2 * math.exp(-x * x) / math.sqrt(math.pi),)),
-    "normpdf": Function(_normal_density, (lambda x: -x * _normal_density(x),)),
-    "normcdf": Function(lambda x: math.erfc(-x / math.sqrt(2)) / 2, (_normal_density,)),
+    "erf": Function(math.erf, (_erf_slope,), (lambda x: -2 * x * _erf_slope(x),)),
+    "normpdf": Function(
+        _normal_density, (_density_slope,), (lambda x: (x * x - 1) * _normal_density(x),)
+    ),
+    "normcdf": Function(
+        lambda x: math.erfc(-x / math.sqrt(2)) / 2, (_normal_density,), (_density_slope,)
+    ),
 }
 
 #: The functions, with the operators that take a fixed number of arguments.
 OPERATIONS: dict[str, Function] = FUNCTIONS | {
     "-": Function(lambda x: -x, (lambda x: -1.0,)),
-    "/": Function(lambda x: 1 / x, (lambda x: -1 / x / x,)),
-    "^": Function(math.pow, (_slope_in_base, _slope_in_exponent)),
+    "/": Function(lambda x: 1 / x, (lambda x: -1 / x / x,), (lambda x: 2 / x / x / x,)),
+    "^": Function(
+        math.pow,
+        (_slope_in_base, _slope_in_exponent),
+        (
+            _bend_in_base,
+            lambda a, b: math.pow(a, b - 1) * (1 + b * math.log(a)),
+            lambda a, b: math.pow(a, b) * math.log(a) ** 2,
+        ),
+    ),
 }

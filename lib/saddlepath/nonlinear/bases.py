@@ -1,0 +1,60 @@
+"""Families of regressors in which to approximate a function of the states."""
+
+from collections.abc import Callable, Iterable, Mapping
+from itertools import combinations_with_replacement
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from saddlepath import inputs
+from saddlepath.arrays import Matrix
+from saddlepath.errors import ModelError
+
+Variables = Mapping[str, Matrix]
+Basis = Callable[[Variables], list[Matrix | float]]
+
+
+def polynomial_basis(names: Iterable[str], degree: int = 1, logs: Iterable[str] = ()) -> Basis:
+    """Return all products of the named states up to a degree: the constant first, then the states.
+
+    Those listed in ``logs`` enter by their logarithms.
+    """
+    names, logs = inputs.names("names", names), inputs.names("logs", logs)
+    inputs.require_known("logs=", "state", logs, names)
+    terms = _terms(len(names), degree)
+
+    def basis(states: Variables) -> list[Matrix | float]:
+        x = [np.log(states[name]) if name in logs else states[name] for name in names]
+        return [prod((x[i] for i in term), start=1.0) for term in terms]
+
+    return basis
+
+
+def chebyshev_basis(ranges: Mapping[str, tuple[float, float]], degree: int) -> Basis:
+    """Return products of Chebyshev polynomials up to a degree, given each state's usual range.
+
+    They span the same functions as plain powers, but are far from collinear within the ranges.
+    """
+    if not isinstance(ranges, Mapping) or not all(
+        np.shape(ends) == (2,) and ends[0] < ends[1] for ends in ranges.values()
+    ):
+        raise ModelError("ranges maps each state to its lowest and highest usual value.")
+    terms = _terms(len(ranges), degree)
+
+    def basis(states: Variables) -> list[Matrix | float]:
+        families = []
+        for name, (low, high) in ranges.items():
+            x = (2 * states[name] - low - high) / (high - low)
+            family: list[Any] = [1.0, x]
+            while len(family) <= degree:
+                family.append(2 * x * family[-1] - family[-2])
+            families.append(family)
+        return [prod(family[term.count(i)] for i, family in enumerate(families)) for term in terms]
+
+    return basis
+
+
+def _terms(count: int, degree: int) -> list[tuple[int, ...]]:
+    degrees = range(inputs.whole_number("degree", degree, 0) + 1)
+    return [term for d in degrees for term in combinations_with_replacement(range(count), d)]

@@ -1,0 +1,60 @@
+"""The second-order terms of a rule y(t) = g(x(t)), where x(t) = (y(t-1)[states], e(t)).
+
+Second derivatives are arrays indexed [variable, entry of x, entry of x]. No Kronecker product is
+ever formed.
+"""
+
+import numpy as np
+
+from saddlepath.arrays import Matrix, Vector
+from saddlepath.errors import ConvergenceError
+
+
+def curvature(impact: Matrix, lead: Matrix, G: Matrix, source: Matrix) -> Matrix:
+    """Solve impact X + lead X[G, G] + source = 0 for the second derivatives X of the rule.
+
+    G is the first-order effect of x(t) on the states, whose lags are the first entries of x.
+    """
+    m = len(G)
+    ahead = np.flatnonzero(lead.any(axis=0))  # only these variables' curvature feeds back
+    M = -np.linalg.solve(impact, lead[:, ahead])
+    direct = -np.linalg.solve(impact, source.reshape(len(source), -1)).reshape(source.shape)
+    in_states = sylvester(M[ahead], G[:, :m], direct[ahead, :m, :m])
+    return direct + np.tensordot(M, G.T @ in_states @ G, 1)
+
+
+def sylvester(M: Matrix, P: Matrix, X: Matrix) -> Matrix:
+    """Sum M^j X[P^j, P^j] over all j, doubling the number of terms at each step."""
+    for _ in range(60):
+        rest = np.tensordot(M, P.T @ X @ P, 1)
+        X, M, P = X + rest, M @ M, P @ P
+        if abs(rest).max(initial=0) <= 1e-16 * abs(X).max(initial=0):
+            return X
+    raise ConvergenceError("The second-order terms do not converge: a root is too close to one.")
+
+
+def risk_correction(
+    impact: Matrix, lead: Matrix, X: Matrix, covariance: Matrix, jensen: Vector
+) -> Vector:
+    """Return the second derivative of the rule in the scale of future shocks.
+
+    Those shocks bend tomorrow's rule, and they bend the equations themselves by ``jensen``.
+    """
+    m = X.shape[1] - len(covariance)
+    bent_rule = np.tensordot(X[:, m:, m:], covariance, 2)
+    return -np.linalg.solve(impact + lead, lead @ bent_rule + jensen)
+
+
+def pruned_path(
+    g_x: Matrix, X: Matrix, risk: Vector, states: list[int], start: Vector, shocks: Matrix
+) -> Matrix:
+    """Simulate, feeding the quadratic terms with the first-order path alone."""
+    first, second = start, np.zeros(len(states))
+    path = np.empty((len(shocks), len(g_x)))
+    for t, e in enumerate(shocks):
+        x = np.concatenate([first, e])
+        linear = g_x @ x
+        correction = g_x[:, : len(states)] @ second + (X @ x @ x + risk) / 2
+        path[t] = linear + correction
+        first, second = linear[states], correction[states]
+    return path
