@@ -49,14 +49,16 @@ def run(decide: Decide, advance: Advance, start: Mapping[str, float], shocks: Ma
     dates = [completed(decide, states)]
     for draws in shocks:
         dates.append(completed(decide, advance(dates[-1], *draws)))
-    width = shocks.shape[2:]
-    return {name: np.array([np.broadcast_to(d[name], width) for d in dates]) for name in dates[0]}
+    return {name: stacked([date[name] for date in dates], states).T for name in dates[0]}
 
 
 def stacked(values: Any, like: Variables) -> Matrix:
     """Return one array, or a list or tuple of them, as an array whose last axis counts them."""
     parts = values if isinstance(values, list | tuple) else [values]
-    return np.stack(np.broadcast_arrays(next(iter(like.values())), *parts)[1:], axis=-1)
+    result = np.empty((len(parts), *np.shape(next(iter(like.values())))))
+    for i, part in enumerate(parts):
+        result[i] = part
+    return result.transpose(*range(1, result.ndim), 0)
 
 
 def expectation(

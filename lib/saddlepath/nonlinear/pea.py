@@ -42,7 +42,8 @@ class Beliefs:
 
     def decide(self, states: Variables) -> Variables:
         """Return the choices made in these states."""
-        return self._choose(states, *np.moveaxis(self.expectations(states), -1, 0))
+        expected = self.expectations(states)
+        return self._choose(states, *(expected[..., i] for i in range(expected.shape[-1])))
 
     def simulate(self, periods: int, economies: int = 1, seed: int | None = None) -> Variables:
         """Return each variable as an array by date and economy, beginning at the start."""
