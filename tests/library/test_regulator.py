@@ -98,6 +98,12 @@ def test_a_state_out_of_control_is_named(method):
         regulator(np.diag([1.5, 0.5]), [0, 1], np.eye(2), 1, method=method)
 
 
+@pytest.mark.parametrize("method", ["doubling", "vaughan"])
+def test_a_free_unit_root_has_no_stabilising_solution(method):
+    with pytest.raises(ConvergenceError, match="unit root costly"):
+        regulator(1, 1, 0, 1, method=method)
+
+
 @each_method
 def test_a_return_is_not_taken_for_a_cost(method):
     with pytest.raises((ModelError, ConvergenceError), match="negat"):

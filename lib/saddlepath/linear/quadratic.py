@@ -12,7 +12,7 @@ from saddlepath.linear.matrices import matrix
 
 
 def central_differences(f: Callable[[Vector], float], x: Vector, steps: Vector) -> Matrix:
-    """Return M with f(x + d) close to (1, d)' M (1, d). Its errors shrink with steps squared."""
+    """Return M with f(x + d) close to (1, d)' M (1, d), to the order of steps^2."""
     d = np.diag(steps)
     M = np.empty((len(x) + 1, len(x) + 1))
     M[0, 0] = f(x)
@@ -20,7 +20,8 @@ def central_differences(f: Callable[[Vector], float], x: Vector, steps: Vector) 
         slope = (f(x + d[i]) - f(x - d[i])) / (2 * steps[i])
         M[0, i + 1] = M[i + 1, 0] = slope / 2
     for i, j in combinations_with_replacement(range(len(x)), 2):
-        twist = f(x + d[i] + d[j]) - f(x + d[i] - d[j]) - f(x - d[i] + d[j]) + f(x - d[i] - d[j])
+        up, down = x + d[i], x - d[i]
+        twist = f(up + d[j]) - f(up - d[j]) - f(down + d[j]) + f(down - d[j])
         M[i + 1, j + 1] = M[j + 1, i + 1] = twist / (4 * steps[i] * steps[j]) / 2
     return M
 

@@ -99,7 +99,7 @@ def _stabilising(problem: Problem, method: str) -> tuple[Matrix, Matrix, list[fl
             continue
         except ConvergenceError:
             break
-        if abs(again - P).max() <= 1e-9 * max(abs(P).max(), 1e-4 * size) and radius < 1 - 1e-9:
+        if abs(again - P).max() <= 1e-9 * max(abs(P).max(), 1e-4 * size) and radius < 1 - 1e-7:
             if np.linalg.eigvalsh(problem.R + problem.B.T @ P @ problem.B).min(initial=1) <= 0:
                 raise ModelError(
                     "The cost has no minimum in the controls. To maximise a return, pass its "
@@ -112,7 +112,7 @@ def _stabilising(problem: Problem, method: str) -> tuple[Matrix, Matrix, list[fl
 def _failure(problem: Problem, method: str) -> Exception:
     """Find out whether a state is out of control, or the algorithm is at fault."""
     roots = np.linalg.eigvals(problem.A)
-    for root in roots[abs(roots) > 1 - 1e-9]:
+    for root in roots[abs(roots) > 1 - 1e-7]:
         reach = np.hstack([problem.A - root * np.eye(len(roots)), problem.B])
         if np.linalg.svd(reach, compute_uv=False)[-1] < 1e-8:
             return NoStableSolutionError(
