@@ -1,0 +1,54 @@
+"""For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
+
+import numpy as np
+import sympy as sp
+
+beta, a, rho, epsilon, T, n = sp.symbols("beta a rho epsilon T n")
+
+
+def by_real_parts(W, b, s0):
+    m = len(s0)
+    rest = np.linalg.solve(np.eye(len(W)) - W, b)
+    roots, vectors = np.linalg.eig(W)
+    chosen = vectors[:, np.argsort(roots.real)[:m]]
+    return rest[m:] + (chosen[m:] @ np.linalg.solve(chosen[:m], s0 - rest[:m])).real
+
+
+def endless_war(right):
+    return lambda beta, theta, g: right(beta, theta, np.append(g, [g[-1]] * 300))[: len(g)]
+
+
+WRONG = {
+    "saddle-tobin-q": lambda right: {
+        "the explosive one": (1 / (beta * right[0]), right[1]),
+        "not a root": (right[0].subs(a, a / beta), right[1]),
+        "upside down": (right[0], 1 / right[1]),
+    },
+    "saddle-starting-point": lambda right: {
+        "ignores b": lambda W, b, s0: right(W, 0 * b, s0),
+        "Sort the roots by modulus": by_real_parts,
+    },
+    "saddle-taxed-roots": lambda right: {
+        "planner's product": (1 / beta, 1 / beta),
+        "not the determinant": right[::-1],
+    },
+    "saddle-foretold-dividend": lambda right: {
+        "one payment too many": (right[0].subs(n, n + 1), right[1]),
+        "permanent": (a**T / (1 - a), right[1]),
+        "once too often": (a * right[0], right[1]),
+    },
+    "saddle-foreseen-war": lambda right: {
+        "when the news arrives": lambda beta, theta, g: -g,
+        "sign of g": lambda beta, theta, g: right(beta, theta, -g),
+        "last value for ever": endless_war(right),
+    },
+    "saddle-discounted-vaughan": lambda right: {
+        "discounts twice": lambda A, B, Q, R, beta: right(A, B, Q, R, beta**2),
+        "sign of F": lambda *given: (right(*given)[0], -right(*given)[1]),
+    },
+    "saddle-merging-roots": lambda right: {
+        "rho first": (-epsilon, *right[1:]),
+        "the limit of F_g": (*right[:2], right[2].subs(epsilon, 0)),
+        "inverse of V11": (*right[:2], 1 / (1 - a * (rho + epsilon))),
+    },
+}
