@@ -24,7 +24,7 @@ class ForcedRule(LinearRule):
 
 
 def from_stable_vectors(roots: Vector, vectors: Matrix, n: int) -> LinearRule:
-    """Write the state as a sum of the n stable eigenvectors, and let each shrink by its root."""
+    """Write the state as a sum of n stable eigenvectors, each shrinking by its root."""
     weights = np.linalg.inv(vectors[:n, :n])
     F = vectors[n:, :n] @ weights
     P = vectors[:n, :n] * roots[:n] @ weights
@@ -103,7 +103,7 @@ def foresight_path(
 
 
 def foreseen(system: Reduced, roots: Vector, vectors: Matrix, states: Vector, z: Matrix) -> Matrix:
-    """Run the explosive combinations back from the end, and then the states on from the start."""
+    """Run the explosive combinations back from the end, and then the states forward."""
     n = len(states)
     left = np.linalg.inv(vectors)[n:]
     push = z @ system.now.T + np.vstack([z[1:], z[-1:]]) @ system.ahead.T
