@@ -37,35 +37,46 @@ def growing_cake(output: Any, beta: float, R: float, sigma: float) -> None:
     )
 
 
-def _short_life(rng: np.random.Generator) -> Case:
-    return uniform(alpha=(0.4, 0.8), beta=(0.7, 0.95))(rng) | {"j": int(rng.integers(2, 6))}
-
-
-@exercise("saving-near-the-end", _short_life, kind="expression", see=GROWTH)
-def saving_near_the_end(output: Any, alpha: float, beta: float, j: int) -> None:
-    """Work backwards from a value of zero."""
-    slope, saving = parts(output, "B_j", "saving")
-    slopes = [0.0]
-    for _ in range(j + 1):
-        slopes.append(alpha * (1 + beta * slopes[-1]))
-    rates = [beta * B / (1 + beta * B) for B in slopes]
-    miscount = "Your count is off by one period. With j = 1 she eats all, so B_1 = alpha."
+@exercise(
+    "value-of-a-saving-rule",
+    uniform(alpha=(0.25, 0.45), beta=(0.7, 0.95), s=(0.55, 0.8)),
+    uniform(alpha=(0.4, 0.6), beta=(0.7, 0.95), s=(0.05, 0.2)),
+    kind="expression",
+    see=GROWTH,
+)
+def value_of_a_saving_rule(output: Any, alpha: float, beta: float, s: float) -> None:
+    """The value must reproduce itself under the rule, and the rate must be best against it."""
+    level, slope, rate = parts(output, "A", "B", "best_today")
+    B = alpha / (1 - alpha * beta)
     expect(
         slope,
-        slopes[j],
-        "B_j is not right. Find how it depends on B_(j-1), and start from B_0 = 0.",
-        {miscount: slopes[j + 1], f"{miscount} Start from there.": slopes[j - 1]},
-        name="B_j",
+        B,
+        "With your B, the terms in log k do not match. Both log c and log k' contain alpha*log k.",
+        {"That is the coefficient on log output, not on log k.": B / alpha},
+        name="B",
+    )
+    flow = np.log(1 - s) + beta * B * np.log(s)
+    expect(
+        level,
+        flow / (1 - beta),
+        "With your A, the constants do not match. Put k' = s*k^alpha into beta*U(k').",
+        {
+            "The constant A appears on the right side too, multiplied by beta.": flow,
+            "The term B*log(s) belongs to tomorrow's value, so discount it.": (
+                (np.log(1 - s) + B * np.log(s)) / (1 - beta)
+            ),
+        },
+        name="A",
     )
     expect(
-        saving,
-        rates[j - 1],
-        "The saving rate is not right. Maximise log(k^alpha - k') + beta*B_(j-1)*log(k').",
+        rate,
+        beta * B / (1 + beta * B),
+        "Your rate breaks the first-order condition 1/c = beta*B/k'.",
         {
-            "Tomorrow she has j - 1 periods left, so B_(j-1) values her saving.": rates[j],
-            "That is the saving rate of an infinite life.": alpha * beta,
+            "The rule binds only from tomorrow. Today she may do better.": s,
+            "That is the share that she eats.": 1 - alpha * beta,
         },
-        name="saving",
+        name="best_today",
     )
 
 
@@ -97,10 +108,11 @@ def iteration_with_shocks(output: Any, payoff: Matrix, P: Matrix, beta: float) -
     error = abs(V - _exact_value(payoff, P, beta)).max()
     if error <= 1e-5:
         return
+    next_step = (payoff + beta * (P @ V)[:, None]).max(axis=2) - V
     require(
-        error > 0.01,
-        f"Nearly: the largest error is {error:.1e}. It can be beta/(1 - beta) times the last "
-        "step, so iterate for longer.",
+        np.ptp(next_step) > 0.01 * abs(next_step).max(),
+        f"The shape is right, but the level is off by {error:.1e}. The error can be "
+        "beta/(1 - beta) times the last step, so iterate for longer.",
     )
 
     def solves(chances: Matrix) -> bool:
@@ -108,7 +120,12 @@ def iteration_with_shocks(output: Any, payoff: Matrix, P: Matrix, beta: float) -
 
     require(not solves(P.T), "This uses the transpose of P. Today's shock picks the row.")
     require(not solves(np.eye(len(P))), "This assumes that the shock never changes.")
-    require(False, "Your V does not solve the Bellman equation. Average first, then maximise.")
+    foresight = np.einsum("zw,zwk->zk", P, (payoff[:, None] + beta * V[:, None]).max(axis=3))
+    require(
+        not close(foresight, V, 1e-5),
+        "This lets the planner see tomorrow's shock. Average first, then maximise.",
+    )
+    require(False, f"Your V does not solve the Bellman equation: its largest error is {error:.1e}.")
 
 
 @exercise(

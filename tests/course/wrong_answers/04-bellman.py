@@ -3,7 +3,7 @@
 import numpy as np
 import sympy as sp
 
-alpha, beta, delta, sigma, tau, b, j, c, y = sp.symbols("alpha beta delta sigma tau b j c y")
+alpha, beta, delta, sigma, tau, b, s, c, y = sp.symbols("alpha beta delta sigma tau b s c y")
 
 
 def with_g_as_a_share(right):
@@ -23,6 +23,19 @@ def stopping_on_the_step(payoff, P, beta):
             return V
 
 
+def iterating(steps, foresight=False):
+    def answer(payoff, P, beta):
+        V = np.zeros(payoff.shape[:2])
+        for _ in range(steps):
+            if foresight:
+                V = np.einsum("zw,zwk->zk", P, (payoff[:, None] + beta * V[:, None]).max(axis=3))
+            else:
+                V = (payoff + beta * (P @ V)[:, None]).max(axis=2)
+        return V
+
+    return answer
+
+
 def in_percent(right):
     def answer(omega, rho):
         capital, response = right(omega, rho)
@@ -37,13 +50,15 @@ WRONG = {
         "breaks the Euler equation": (1 - beta ** (1 / sigma), right[1]),
         "envelope": (right[0], 1 / (1 - beta)),
     },
-    "saving-near-the-end": lambda right: {
-        "off by one": (right[0].subs(j, j + 1), right[1]),
-        "j - 1 periods left": (right[0], right[1].subs(j, j + 1)),
-        "infinite life": (right[0], alpha * beta),
+    "value-of-a-saving-rule": lambda right: {
+        "log output": (right[0], right[1] / alpha, right[2]),
+        "right side too": (right[0] * (1 - beta), *right[1:]),
+        "only from tomorrow": (*right[:2], s),
     },
     "iteration-with-shocks": lambda right: {
         "iterate for longer": stopping_on_the_step,
+        "level is off": iterating(40),
+        "see tomorrow's shock": iterating(1000, foresight=True),
         "transpose": lambda payoff, P, beta: right(payoff, P.T, beta),
         "never changes": lambda payoff, P, beta: right(payoff, np.eye(len(P)), beta),
     },
