@@ -1,0 +1,89 @@
+"""For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
+
+import numpy as np
+import sympy as sp
+
+a, b, beta = sp.symbols("a b beta")
+
+
+def replacing(right, position, wrong):
+    """Keep the right answer but for one part, which is computed from the inputs."""
+
+    def answer(*inputs):
+        found = list(right(*inputs))
+        found[position] = wrong(*inputs)
+        return found
+
+    return answer
+
+
+def independent(right):
+    def answer(index, P):
+        q = right(index, P)
+        return np.outer(q.sum(axis=1), q.sum(axis=0))
+
+    return answer
+
+
+def shock_first(right):
+    return lambda index, P: right(index, P) @ np.linalg.inv(P)
+
+
+def always_working(beta, sigma, b, pension, wages, P, fresh):
+    return ["work"] * len(wages)
+
+
+def certain_future(right):
+    def answer(beta, sigma, R, grid, y, P, c_next):
+        return right(beta, sigma, R, grid, y, np.eye(len(y)), c_next @ P.T)
+
+    return answer
+
+
+def borrowing(right):
+    def answer(beta, sigma, R, grid, y, P, c_next):
+        assets, c = right(beta, sigma, R, grid, y, P, c_next)
+        return assets, np.maximum(c, R * assets[0] + y)
+
+    return answer
+
+
+WRONG = {
+    "grid-booms-and-slumps": lambda right: {
+        "share of slumps": (a / (a + b), *right[1:]),
+        "Subtract the means": (right[0], 1 - a, right[2]),
+        "long-run distribution": (*right[:2], right[0] / (1 - beta)),
+    },
+    "grid-lucas-tree": lambda right: {
+        "used its columns": lambda beta, d, P: right(beta, d, P.T),
+        "includes today's dividend": replacing(right, 1, lambda beta, d, P: d / (1 - beta)),
+        "mean of marginal utility": replacing(right, 2, lambda beta, d, P: beta * d / (P @ d)),
+    },
+    "grid-long-run-capital": lambda right: {
+        "independent": independent(right),
+        "before capital is chosen": shock_first(right),
+    },
+    "grid-reservation-wage": lambda right: {
+        "another draw": replacing(right, 0, lambda beta, sigma, b: b),
+        "linear utility": lambda beta, sigma, b: right(beta, 0, b),
+    },
+    "grid-retirement": lambda right: {
+        "never retires": lambda *given: right(*given[:3], 0.01, *given[4:]),
+        "wage constant": lambda *given: right(*given[:5], np.eye(len(given[4])), given[6]),
+        "not best to work": replacing(right, 1, always_working),
+    },
+    "grid-migration": lambda right: {
+        "option of moving": lambda beta, sigma, b, cost: right(beta, sigma, b, 0.999 * b),
+        "cost of moving": lambda beta, sigma, b, cost: right(beta, sigma, b, 0),
+        "the decision is not": replacing(right, 2, lambda *given: True),
+    },
+    "grid-hours-two-points": lambda right: {
+        "need not hold": replacing(right, 1, lambda *given: np.ones((2, 2))),
+        "The axes are": replacing(right, 0, lambda *given: right(*given)[0].T),
+    },
+    "grid-endogenous-points": lambda right: {
+        "mean of marginal utility": certain_future(right),
+        "used its columns": lambda *given: right(*given[:5], given[5].T, given[6]),
+        "household borrows": borrowing(right),
+    },
+}
