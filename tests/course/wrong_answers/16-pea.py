@@ -1,0 +1,79 @@
+"""For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
+
+import numpy as np
+import sympy as sp
+
+alpha, beta, sigma, theta, tau, a, s = sp.symbols("alpha beta sigma theta tau a s")
+Phi_1, Phi_2, lam, b_tau = sp.symbols("Phi_1 Phi_2 lam b_tau")
+
+
+def in_logs(X, y):
+    return np.linalg.lstsq(X, np.log(y), rcond=None)[0]
+
+
+def with_corrected_constant(X, y):
+    b = in_logs(X, y)
+    b[0] += np.var(np.log(y) - X @ b) / 2
+    return b
+
+
+def without_multiplier(right):
+    def answer(y, k_lag, belief, alpha, beta, delta, sigma):
+        c, k, xi, outcome = right(y, k_lag, belief, alpha, beta, delta, sigma)
+        return c, k, xi, outcome + beta * (1 - delta) * xi
+
+    return answer
+
+
+def unconstrained(y, k_lag, belief, alpha, beta, delta, sigma):
+    c = belief ** (-1 / sigma)
+    return c, y + (1 - delta) * k_lag - c, 0, beta * belief * (alpha * y / k_lag + 1 - delta)
+
+
+def discounted_twice(right):
+    def answer(theta, seed):
+        b = right(theta, seed).copy()
+        b[0, 1] += np.log(0.99)
+        return b
+
+    return answer
+
+
+WRONG = {
+    "pea-enough-damping": lambda right: {
+        "also decides tomorrow's": (1 - 1 / (alpha * beta), *right[1:]),
+        "most negative": (*right[:3], (-1 - right[0]) / (1 - right[0])),
+    },
+    "pea-fit-in-levels": lambda right: {
+        "regression of log y": in_logs,
+        "Correcting the constant": with_corrected_constant,
+    },
+    "pea-irreversible-capital": lambda right: {
+        "belongs in the outcome": without_multiplier(right),
+        "Investment is negative": unconstrained,
+    },
+    "pea-time-to-notice": lambda right: {
+        "about zero": a**2 / (s**2 + 2 * a**2),
+        "not independent": a**2 / (s**2 + a**2),
+    },
+    "pea-habit-beliefs": lambda right: {
+        "raises tomorrow's habit": (Phi_1, right[1].subs(Phi_2, 0)),
+        "must be discounted": (Phi_1, right[1].subs(beta, 1)),
+    },
+    "pea-habit-solved": lambda right: {
+        "the second does not": discounted_twice(right),
+        "feasible range": lambda theta, seed: np.full((5, 2), -3.0),
+    },
+    "pea-cash-conditions": lambda right: {
+        "forgoes interest": (theta / lam, *right[1:]),
+        "wage after tax": (*right[:2], right[2].subs(tau, 0), right[3]),
+        "interest rate is off": (*right[:3], 1 / beta),
+    },
+    "pea-cash-solved": lambda right: {
+        "rule for purchases": lambda mean_tax, balanced, seed: right(mean_tax, False, seed),
+    },
+    "pea-cash-tax-shock": lambda right: {
+        "acts on hours twice": (*right[:3], right[3].subs(b_tau, 0), right[4]),
+        "moves too": (*right[:4], 1 / tau),
+    },
+}
