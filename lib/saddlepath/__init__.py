@@ -1,6 +1,8 @@
 """Solve dynamic macroeconomic models: the library under the textbook Saddle Paths."""
 
 from saddlepath.course.checker import check
+from saddlepath.dynare.assemble import read_mod
+from saddlepath.dynare.writer import write_mod
 from saddlepath.errors import (
     ConvergenceError,
     DataError,
@@ -13,7 +15,7 @@ from saddlepath.errors import (
 )
 from saddlepath.model import Model
 from saddlepath.problem import first_order_conditions
-from saddlepath.series import hp_filter
+from saddlepath.series import hp_filter, read_series
 from saddlepath.solution import Solution
 
 __all__ = [
@@ -30,4 +32,7 @@ __all__ = [
     "check",
     "first_order_conditions",
     "hp_filter",
+    "read_mod",
+    "read_series",
+    "write_mod",
 ]

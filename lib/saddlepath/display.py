@@ -76,13 +76,13 @@ class RuleView:
 
     def text(self) -> str:
         """Return the table as plain text."""
-        return f"{self._heading()}\n{self._terms().to_string(float_format='{:.4g}'.format)}"
+        return f"{self._heading()}\n{self._shown().to_string(float_format='{:.4g}'.format)}"
 
     def html(self) -> str | None:
         """Return the table as HTML, unless the rule is typeset."""
         if self._typeset():
             return None
-        return f"<p>{self._heading()}</p>{self._terms().to_html(float_format='{:.4g}'.format)}"
+        return f"<p>{self._heading()}</p>{self._shown().to_html(float_format='{:.4g}'.format)}"
 
     def latex(self) -> str | None:
         """Return the rule as equations, if it is short and linear."""
@@ -91,7 +91,7 @@ class RuleView:
         arguments = list(map(self._deviation, self.arguments))
         return aligned(
             (self._deviation(Symbol(name)), _linear_latex(zip(row, arguments, strict=True)))
-            for name, row in self._terms().iterrows()
+            for name, row in self._shown().iterrows()
         )
 
     def _typeset(self) -> bool:
@@ -108,17 +108,23 @@ class RuleView:
         what = "Linear terms of the second-order rules" if cut else "Decision rules"
         return f"{what}, in deviations from the steady state{logs}"
 
-    def _terms(self) -> pd.DataFrame:
-        """The coefficient on each term. At order 2 the terms are the rows, as they are many."""
-        table = self.table(self.rule.cleaned())
-        if (second := self.rule.second) is None or len(self.arguments) > _FEW:
+    def terms(self) -> pd.DataFrame:
+        """Return the coefficient on each term (a row) in the rule of each variable (a column)."""
+        import pandas as pd
+
+        table = self.table(self.rule.cleaned()).T
+        if (second := self.rule.second) is None:
             return table
         floor = 1e-12 * abs(second.curvature).max(axis=(1, 2), initial=1e-2)
         terms = {"constant": second.risk / 2}
         for (i, a), (j, b) in combinations_with_replacement(enumerate(self.arguments), 2):
             terms[f"{a}*{b}"] = second.curvature[:, i, j] / (1 + (i == j))
-        cleaned = {k: np.where(abs(v) > floor, v, 0)[: len(table)] for k, v in terms.items()}
-        return table.assign(**cleaned).T
+        rows = [np.where(abs(row) > floor, row, 0)[: len(self.steady)] for row in terms.values()]
+        return pd.concat([table, pd.DataFrame(rows, list(terms), table.columns)])
+
+    def _shown(self) -> pd.DataFrame:
+        complete = self.rule.second is not None and len(self.arguments) <= _FEW
+        return self.terms() if complete else self.table(self.rule.cleaned())
 
 
 def _linear_latex(terms: Iterable[tuple[float, str]]) -> str:

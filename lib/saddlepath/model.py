@@ -21,7 +21,7 @@ from saddlepath.expansion import second_order
 from saddlepath.linearise import linearise, timing_hint
 from saddlepath.methods import solve_linear
 from saddlepath.solution import Solution
-from saddlepath.steady import check_closed_form, from_closed_form, from_guess
+from saddlepath.steady import assigned, check_closed_form, from_closed_form, from_guess
 
 
 class Model:
@@ -44,7 +44,7 @@ class Model:
         Where to start the search for the steady state, for any of the variables.
     steady : str, list of str, or dict, optional
         The steady state in closed form, in place of a guess: assignments that run in order, and
-        may use helper names. It is checked against the equations.
+        may use helper names or calibrate a parameter. It is checked against the equations.
     predetermined : list of str, optional
         Variables that are written with the date at which they are used, as in
         ``k(+1) = (1-delta)*k + i``. Results date them when they are chosen, like all others.
@@ -84,6 +84,16 @@ class Model:
                 raise ModelError("Give either guess= or steady=, not both.")
             check_closed_form(self._closed_form, self._system, self._parameters)
         self._steady: Values | None = None
+        self._correlations = dict(correlations or {})
+        targets = {str(line.left) for line in self._closed_form or ()}
+        self._given, self._calibrated = self._parameters, targets & self._parameters.keys()
+        self._calibrate()
+
+    def _calibrate(self) -> None:
+        self._parameters = self._given
+        if self._closed_form and self._calibrated:
+            values = assigned(self._closed_form, self._system, self._given)
+            self._parameters = {name: values[name] for name in self._given}
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -105,6 +115,11 @@ class Model:
         """The standard deviation of each shock."""
         return Values(self._shocks, "standard deviation")
 
+    @property
+    def correlations(self) -> Mapping[tuple[str, str], float]:
+        """The correlations between shocks that were given."""
+        return {pair: float(value) for pair, value in self._correlations.items()}
+
     def with_parameters(self, /, **values: float) -> Model:
         """Return a model with the same equations and some other parameter values.
 
@@ -115,9 +130,14 @@ class Model:
                 f"{shocks[0]} is a shock. To vary its size, give it a standard deviation of one "
                 "and multiply it by a parameter in the equations."
             )
+        if fixed := self._calibrated & values.keys():
+            raise ModelError(
+                f"{min(fixed)} is set by the closed-form steady state. Vary its target."
+            )
         inputs.require_known("with_parameters", "parameter", values, list(self._parameters))
         model = copy.copy(self)
-        model._parameters = self._parameters | inputs.numbers_by_name("parameters", values)
+        model._given = self._given | inputs.numbers_by_name("parameters", values)
+        model._calibrate()
         model._steady = None
         return model
 
@@ -130,7 +150,8 @@ class Model:
             if self._closed_form is None:
                 found = from_guess(self._guess, self._system, self._parameters)
             else:
-                found = from_closed_form(self._closed_form, self._system, self._parameters)
+                values = assigned(self._closed_form, self._system, self._given)
+                found = from_closed_form(values, self._system, self._parameters)
             self._steady = Values(zip(self.variables, found.tolist(), strict=True), "steady state")
         return self._steady
 
@@ -158,8 +179,9 @@ class Model:
             raise ModelError(f"order must be 1 or 2, not {order!r}.")
         logs, steady = self._loggable(logs), self.steady_state()
         values = {**self._parameters, **dict.fromkeys(self._shocks, 0.0), **steady}
+        system = self._system.around(values)
         try:
-            linear = linearise(self._system, values, self._loading @ self._loading.T)
+            linear = linearise(system, values, self._loading @ self._loading.T)
             rule = solve_linear(linear, method)
         except IndeterminacyError as error:
             error.args = (f"{error}{timing_hint(self._system, error.variables)}",)
@@ -169,7 +191,7 @@ class Model:
                 hint = f"If {listing(twice)} is dated when chosen, leave it out of predetermined=."
                 error.args = (f"{error}\n{hint}",)
             raise
-        second = second_order(self._system, values, linear, rule) if order == 2 else None
+        second = second_order(system, values, linear, rule) if order == 2 else None
         return Solution(rule, second, steady, logs, self._shocks, self._loading)
 
     def log_linear(self, logs: Iterable[str] | None = None) -> Equations:

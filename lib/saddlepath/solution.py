@@ -60,6 +60,11 @@ class Solution:
         """The first derivatives: a row for each variable, a column for each state and shock."""
         return self._view().table(self._rule.slopes)
 
+    @property
+    def terms(self) -> pd.DataFrame:
+        """The rules as polynomials: a column for each variable, and a row for each term."""
+        return self._view().terms()
+
     def coefficient(self, variable: str, argument: str, other: str | None = None) -> float:
         """Return the derivative of a variable's rule in a lag, such as "k(-1)", or in a shock.
 

@@ -36,8 +36,8 @@ def check_closed_form(
         target = line.left
         if not isinstance(target, Symbol) or any(symbol.shift for symbol in line.symbols()):
             raise ModelError(f"In steady=, {line} must assign to one name, and use no dates.")
-        if target.name in parameters or target.name in system.shocks:
-            raise ModelError(f"In steady=, {line} assigns to a parameter or a shock.")
+        if target.name in system.shocks:
+            raise ModelError(f"In steady=, {line} assigns to a shock.")
         if early := [symbol.name for symbol in symbols(line.right) if symbol.name not in known]:
             raise ModelError(
                 f"In steady=, {line} uses {early[0]}, which has no value yet. Assignments run "
@@ -50,10 +50,10 @@ def check_closed_form(
         )
 
 
-def from_closed_form(
+def assigned(
     assignments: Sequence[Equation], system: System, parameters: Mapping[str, float]
-) -> Vector:
-    """Run the assignments in order, and check the result against the model's equations."""
+) -> dict[str, float]:
+    """Run the assignments in order, and return every name's final value."""
     values = {**parameters, **dict.fromkeys(system.shocks, 0.0)}
     for line in assignments:
         values[str(line.left)] = value = evaluate(line.right, values).value
@@ -61,6 +61,12 @@ def from_closed_form(
             raise SteadyStateError(
                 f"In steady=, {line} has no real value at these parameters. {_READ}"
             )
+    return values
+
+
+def from_closed_form(values: Mapping[str, float], system: System, names: Iterable[str]) -> Vector:
+    """Check assigned values against the equations. ``names`` are those of the parameters."""
+    parameters = {name: values[name] for name in names}
     function = _at_rest(system, parameters)
     point = function(np.array([values[name] for name in system.variables]))
     if point.smooth and ((abs(point.x) < 1e-12) & (point.x != 0)).any():
@@ -130,10 +136,10 @@ def _why_none(system: System, tried: list[Point]) -> str:
         return not point.smooth, bool(((sizes < 1e-20) | (sizes > 1e20)).any()), point.errors.sum()
 
     best = min(tried, key=rank)
-    findings = [_worst(system, best)]
-    exact = [point for point in tried if not point.smooth and not point.errors.any()]
-    if exact and exact[0] is not best:
-        findings.append(_worst(system, exact[0]))
+    exact = [point for point in tried if not point.smooth and point.errors.max() < 1e-14]
+    findings = [_worst(system, point) for point in exact[:1] if point is not best]
+    if not findings or best.errors.max() > SEARCH_TOLERANCE:
+        findings.append(_worst(system, best))
     if best.smooth and not best.jacobian.any(axis=0).all():
         names = listing(system.variables[j] for j in np.flatnonzero(~best.jacobian.any(axis=0)))
         findings.append(f"The level of {names} has no effect there: is there a trend to remove?")

@@ -51,6 +51,7 @@ EXPRESSIONS = [
     "a^b * b^2 / c^-0.5",
     "exp(a*b) * log(c) + ln(a) - sqrt(a + b)",
     "abs(a - c) * max(a, b) / min(b, c)",
+    "sin(a) * cos(b) + tan(c) * asin(a) - acos(a/b) * atan(c) + sign(-2) * steady_state(3)",
     "normcdf(a - b) * normpdf(c) + erf(a)",
 ]
 
@@ -65,6 +66,7 @@ def test_derivatives_equal_those_of_sympy(text):
     names = {name: sp.Symbol(name, real=True) for name in point}
     names["normcdf"] = lambda x: (1 + sp.erf(x / sp.sqrt(2))) / 2
     names["normpdf"] = lambda x: sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi)
+    names["steady_state"] = lambda x: x
     expression = sp.sympify(text, names)
     at = {names[name]: value for name, value in point.items()}
 

@@ -263,7 +263,7 @@ class TestDisplay:
         (lambda: solved("z(+1) = 0.9*z + e(+1)", predetermined=["z"]), "not known until"),
         (lambda: growth(steady="z = 0"), "no value to c, r, y and k"),
         (lambda: growth(steady="c = y"), "uses y, which has no value yet"),
-        (lambda: growth(steady="beta = 1"), "assigns to a parameter"),
+        (lambda: growth(steady="e = 1"), "assigns to a shock"),
         (lambda: growth(steady="2*z = 0"), "must assign to one name"),
         (lambda: growth(steady="z = 0", guess={"k": 1}), "not both"),
         (lambda: growth().with_parameters(bet=1), "Did you mean beta"),

@@ -1,5 +1,6 @@
 """The Sphinx extension that adapts Jupyter Book to this book."""
 
+import logging
 import os
 import re
 from dataclasses import dataclass
@@ -47,6 +48,7 @@ def _configure(app: Sphinx, config: Config) -> None:
     config.html_theme_options["navbar_persistent"] = []  # the sidebar has a search box already
     if os.environ.get("SADDLEPATH_PREVIEW"):  # the other pages are absent, and so are their labels
         config.suppress_warnings += ["myst.xref_missing", "ref"]
+        logging.getLogger("sphinx.sphinx_proof.domain").setLevel(logging.ERROR)
     # Thebe is not used, and its script raises an error on every page.
     for listener in list(app.events.listeners["env-before-read-docs"]):
         if listener.handler is init_thebe_core:

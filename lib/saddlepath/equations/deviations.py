@@ -42,7 +42,7 @@ def in_deviations(
     }
 
     equations = []
-    for equation in system.equations:
+    for equation in system.around(values).equations:
         at_rest = {
             Dated(str(symbol)): sp.Symbol(bars[symbol.name]) if symbol.name in bars else sp.S.Zero
             for symbol in equation.symbols()
@@ -55,7 +55,7 @@ def in_deviations(
         products = [
             level
             for side, level in zip(sides, levels, strict=True)
-            if nonzero and side.has(Dated) and not side.is_Add
+            if nonzero and side.has(Dated) and not side.is_Add and not side.has(sp.log)
         ]
         if any(name in bars and name not in logs for name, _ in equation.symbols()):
             products = []
@@ -78,6 +78,8 @@ def _smooth(tree: Tree, values: Mapping[str, float]) -> Tree:
     if not isinstance(tree, Operation):
         return tree
     parts = tuple(_smooth(part, values) for part in tree.arguments)
+    if tree.operator == "sign":
+        return evaluate(tree, values).value
     if tree.operator not in ("max", "min", "abs") or not any(symbols(tree)):
         return Operation(tree.operator, parts)
     branches = parts if len(parts) == 2 else (parts[0], Operation("-", parts))

@@ -57,6 +57,16 @@ def residual(equation: Equation, values: Mapping[str, float], variables: Contain
     return _chain(sides[0].value - sides[1].value, [1.0, -1.0], sides)
 
 
+def frozen(tree: Tree, values: Mapping[str, float]) -> Tree:
+    """Replace each steady_state(...) by its value, so that it has no derivatives."""
+    if not isinstance(tree, Operation):
+        return tree
+    if tree.operator == "steady_state":
+        value = evaluate(tree, values).value
+        return Operation("-", (-value,)) if value < 0 else value
+    return Operation(tree.operator, tuple(frozen(part, values) for part in tree.arguments))
+
+
 def _chain(value: float, slopes: Sequence[float], parts: Sequence[Dual]) -> Dual:
     """Apply the chain rule, given the slope of a value in each of its parts."""
     gradient: dict[Symbol, float] = {}

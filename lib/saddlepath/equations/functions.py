@@ -61,6 +61,25 @@ FUNCTIONS: dict[str, Function] = {
     "abs": Function(abs, (lambda x: x / abs(x),)),
     "max": Function(max, (_exceeds, _falls_short)),
     "min": Function(min, (_falls_short, _exceeds)),
+    "sign": Function(lambda x: float((x > 0) - (x < 0)), (lambda x: 0.0,)),
+    "sin": Function(math.sin, (math.cos,), (lambda x: -math.sin(x),)),
+    "cos": Function(math.cos, (lambda x: -math.sin(x),), (lambda x: -math.cos(x),)),
+    "tan": Function(
+        math.tan, (lambda x: math.cos(x) ** -2,), (lambda x: 2 * math.tan(x) / math.cos(x) ** 2,)
+    ),
+    "asin": Function(
+        math.asin, (lambda x: 1 / math.sqrt(1 - x * x),), (lambda x: x / math.pow(1 - x * x, 1.5),)
+    ),
+    "acos": Function(
+        math.acos,
+        (lambda x: -1 / math.sqrt(1 - x * x),),
+        (lambda x: -x / math.pow(1 - x * x, 1.5),),
+    ),
+    "atan": Function(
+        math.atan, (lambda x: 1 / (1 + x * x),), (lambda x: -2 * x / (1 + x * x) ** 2,)
+    ),
+    # At rest this is its argument. Away from rest it is a constant: see `dual.frozen`.
+    "steady_state": Function(float, (lambda x: 1.0,)),
     "erf": Function(math.erf, (_erf_slope,), (lambda x: -2 * x * _erf_slope(x),)),
     "normpdf": Function(
         _normal_density, (_density_slope,), (lambda x: (x * x - 1) * _normal_density(x),)

@@ -93,6 +93,8 @@ def _latex(tree: Tree, dated: Container[str], bracket: Container[str] = ()) -> s
             return f"{base}^{{{_latex(rest[0], dated)}}}"
         case "sqrt":
             return rf"\sqrt{{{_latex(first, dated)}}}"
+        case "steady_state":
+            return rf"\overline{{{_latex(first, ())}}}"
         case "abs":
             return rf"\left|{_latex(first, dated)}\right|"
     name = _NAMED.get(tree.operator, rf"\operatorname{{{tree.operator}}}")

@@ -38,7 +38,7 @@ def parse_equations(text: str | Iterable[str]) -> list[Equation]:
     if not all(isinstance(piece, str) for piece in pieces):
         raise ModelError("Equations are text: give one string, or a list of strings.")
     return [
-        _Parser(tokens).equation(number)
+        Parser(tokens).equation(number)
         for number, tokens in enumerate(statements(";\n".join(pieces)), start=1)
     ]
 
@@ -48,7 +48,7 @@ def parse_expression(text: str) -> Tree:
     found = statements(text) if isinstance(text, str) else []
     if len(found) != 1 or any(token.text == "=" for token in found[0]):
         raise ModelError(f"Expected one expression, such as 'log(c)', but got {text!r}.")
-    parser = _Parser(found[0])
+    parser = Parser(found[0])
     tree = parser.sum()
     if parser.next.kind != "end":
         parser.unexpected()
@@ -63,7 +63,7 @@ def parse_symbol(text: str) -> Symbol:
     raise ModelError(f"Expected a name such as 'e' or 'k(-1)', but got {text!r}.")
 
 
-class _Parser:
+class Parser:
     """A reading position in the tokens of one statement, with a method for each grammar rule."""
 
     def __init__(self, tokens: list[Token]) -> None:

@@ -21,6 +21,7 @@ class Dated(sp.Symbol):  # type: ignore[misc]
         return symbol_latex(parse_symbol(self.name))
 
 
+_SAME_NAME = ("erf", "sign", "sin", "cos", "tan", "asin", "acos", "atan")
 _TO_SYMPY: dict[str, Callable[..., sp.Expr]] = {
     "+": sp.Add,
     "*": sp.Mul,
@@ -34,11 +35,12 @@ _TO_SYMPY: dict[str, Callable[..., sp.Expr]] = {
     "abs": sp.Abs,
     "max": sp.Max,
     "min": sp.Min,
-    "erf": sp.erf,
+    "steady_state": sp.Function("steady_state"),
+    **{name: getattr(sp, name) for name in _SAME_NAME},
     "normpdf": lambda x: sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi),
     "normcdf": lambda x: (1 + sp.erf(x / sp.sqrt(2))) / 2,
 }
-_FROM_SYMPY = {sp.exp: "exp", sp.log: "log", sp.Abs: "abs", sp.erf: "erf"}
+_FROM_SYMPY = {_TO_SYMPY[name]: name for name in ("exp", "log", "abs", "steady_state", *_SAME_NAME)}
 
 
 def to_sympy(tree: Tree, parameters: Container[str]) -> sp.Expr:
@@ -61,7 +63,9 @@ def shifted(expression: sp.Expr, periods: int) -> sp.Expr:
 
 def tidy(expression: sp.Expr) -> sp.Expr:
     """Merge powers, and take common factors out of sums unless that makes an expression longer."""
-    merged = sp.powsimp(expression)
+    merged = sp.powsimp(expression).replace(
+        lambda part: part.is_Float and float(part).is_integer(), lambda part: sp.Integer(int(part))
+    )
     return min([sp.powsimp(sp.factor_terms(merged)), merged], key=sp.count_ops)
 
 

@@ -1,10 +1,11 @@
 """A system of equations whose names have been sorted into variables, parameters and shocks."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
+from saddlepath.equations.dual import frozen
 from saddlepath.equations.tree import Equation, Operation, Symbol, Tree, substitute
 from saddlepath.errors import ModelError, counted, listing, unknown
 
@@ -22,6 +23,16 @@ class System:
     variables: tuple[str, ...]
     shocks: tuple[str, ...]
     dates: dict[str, tuple[int, int]]
+
+    def around(self, values: Mapping[str, float]) -> "System":
+        """Return the system in which each steady_state(...) is the number that it stands for."""
+        equations = tuple(
+            replace(eq, left=frozen(eq.left, values), right=frozen(eq.right, values))
+            if "steady_state" in eq.text
+            else eq
+            for eq in self.equations
+        )
+        return replace(self, equations=equations)
 
 
 def build_system(

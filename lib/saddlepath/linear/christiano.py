@@ -200,8 +200,8 @@ class _System:
             if self.R is not None:
                 q, d = self.R @ q[:, np.flatnonzero(self.sees)], self.R @ d
             cause = (
-                "rho shares a root with the system, or the variables that are free to respond to "
-                "a shock cannot satisfy the equations that see it. See chapter 12."
+                "the variables that may respond to a shock cannot satisfy the equations that see "
+                "it, or the shock's process shares a root with the system. See chapter 12."
             )
             B[: self.n1][self.sees] = unknowns = diagnosis.solve_sparse(q, -d, cause)
             if abs(unknowns).max() > 1e11 * abs(d).max():

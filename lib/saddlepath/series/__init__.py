@@ -8,6 +8,7 @@ from saddlepath.series.filters import (
     hp_filter,
     linear_trend_filter,
 )
+from saddlepath.series.reader import read_series
 from saddlepath.series.reports import data_moments
 from saddlepath.series.samples import Decomposition
 
@@ -20,4 +21,5 @@ __all__ = [
     "hp_filter",
     "linear_trend_filter",
     "load_data",
+    "read_series",
 ]
