@@ -1,0 +1,393 @@
+"""Checks for chapter 17, accuracy."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from saddlepath.arrays import Matrix, Vector
+from saddlepath.course.exercise import Case, Draw, exercise, uniform
+from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.model import Model
+
+EULER = "An error that we can measure"
+METHODS = "Seven solutions of one economy"
+ADVICE = "Which method, when"
+
+
+@exercise(
+    "euler-error-of-a-saving-rate",
+    uniform(alpha=(0.25, 0.4), beta=(0.9, 0.99), s=(0.45, 0.7)),
+    kind="expression",
+    see="Euler errors and true errors",
+)
+def euler_error_of_a_saving_rate(output: Any, alpha: float, beta: float, s: float) -> None:
+    """Follow the rule for two periods from an output of one."""
+    names = ("true_error", "euler_error", "s_next")
+    true, euler, s_next = map(number, parts(output, *names), names)
+
+    def wanted_over_actual(tomorrow: float) -> float:
+        return float((1 - tomorrow) * s**alpha / (beta * alpha * s ** (alpha - 1)) / (1 - s))
+
+    ratio = wanted_over_actual(s)
+    expect(
+        true,
+        (1 - s) / (1 - alpha * beta) - 1,
+        "The true error is the rule's consumption over the exact one, less one.",
+        {"That is the error in saving. We want the one in consumption.": s / (alpha * beta) - 1},
+        name="true_error",
+    )
+    expect(
+        euler,
+        ratio - 1,
+        "For the Euler error, use the same rule tomorrow, and solve for today's consumption.",
+        {"Your Euler error is upside down: it should be c*/c - 1.": 1 / ratio - 1},
+        name="euler_error",
+    )
+    require(close(wanted_over_actual(s_next), 1), "With your s_next, the Euler error is not zero.")
+
+
+def _saver(rng: np.random.Generator) -> Case:
+    return {
+        "cash": np.sort(np.append(rng.uniform(0.4, 0.6, 3), rng.uniform(1.05, 3, 7))).round(3),
+        **uniform(slope=(0.2, 0.4), beta=(0.9, 0.95), R=(1.01, 1.04), sigma=(1.5, 3))(rng),
+    }
+
+
+@exercise("euler-error-at-a-limit", _saver, see=EULER)
+def euler_error_at_a_limit(
+    output: Any, cash: Vector, slope: float, beta: float, R: float, sigma: float
+) -> None:
+    """The household would like the Euler equation's consumption, but can have at most its cash."""
+    c = np.minimum(cash, 1 + slope * (cash - 1))
+    ahead = R * (cash - c) + np.array([[0.7], [1.3]])
+    c_next = np.minimum(ahead, 1 + slope * (ahead - 1))
+    liked = (beta * R * (c_next**-sigma).mean(axis=0)) ** (-1 / sigma)
+    certain = (beta * R) ** (-1 / sigma) * c_next.mean(axis=0)
+    mistakes = {
+        "A household at its limit cannot consume more, so wanting to is no error.": liked / c - 1,
+        "Average marginal utility, and not consumption.": np.minimum(certain, cash) / c - 1,
+    }
+    hint = "Find tomorrow's cash for each income, apply the rule, and solve for c* today."
+    expect(output, np.minimum(liked, cash) / c - 1, hint, mistakes)
+
+
+def _bribery(rng: np.random.Generator) -> Case:
+    taxes = uniform(a=(0.02, 0.1), x=(0.05, 0.3), w=(0.5, 2), tau_0=(0.05, 0.2))
+    return taxes(rng) | uniform(alpha=(0.2, 0.4), delta=(0.05, 0.2), y=(1, 3), k=(3, 6))(rng)
+
+
+@exercise("corruption-conditions", _bribery, kind="expression", see=METHODS)
+def corruption_conditions(output: Any, **given: float) -> None:
+    """The last unit of bribe must save one unit of tax."""
+    a, x, w, alpha, y, k = (given[name] for name in ("a", "x", "w", "alpha", "y", "k"))
+    names = ("bribe", "tax_rate", "gross_return")
+    bribe, rate, gross = map(number, parts(output, *names), names)
+    require(
+        not close(bribe, a * x), "The tax falls on the wage, so a bribe saves more if w is high."
+    )
+    require(close(a * x * w, bribe), "At your bribe, one more unit does not save one unit of tax.")
+    hint = "For the tax rate, put your bribe into the tax schedule."
+    expect(rate, given["tau_0"] + x * (1 - a * np.log(bribe)), hint, name="tax_rate")
+    kept, rental = 1 - given["delta"], alpha * y / k
+    expect(
+        gross,
+        rental + kept,
+        "The gross return is the marginal product of private capital, plus what is left of it.",
+        {"Only wages are taxed. The rental is not.": (1 - rate) * rental + kept},
+        name="gross_return",
+    )
+
+
+@cache
+def _corruption() -> Model:
+    return Model(
+        """
+        c^-sigma = 0.96*c(+1)^-sigma*(0.36*y(+1)/k + 0.9)
+        y = exp(z)*k(-1)^0.36*kg(-1)^0.1
+        b = 0.03*x_bar*exp(u)*0.64*y
+        kg = 0.9*kg(-1) + (0.1 + x_bar*exp(u)*(1 - 0.03*log(b)))*0.64*y
+        i = k - 0.9*k(-1)
+        c + i + b + kg - 0.9*kg(-1) = y
+        z = 0.95*z(-1) + e
+        u = 0.95*u(-1) + v
+        """,
+        {"sigma": 2, "x_bar": 0.1},
+        {"e": 0.01, "v": 0.05},
+        guess={"c": 1.2, "y": 2, "k": 5, "kg": 2.8, "b": 0.004, "i": 0.5},
+    )
+
+
+CORRUPTION = uniform(sigma=(1.5, 3), x_bar=(0.06, 0.15))
+POSITIVE = ["c", "y", "k", "kg", "b", "i"]
+STATES, LAGS = ["k(-1)", "kg(-1)", "e", "v"], ["k(-1)", "kg(-1)", "z(-1)", "u(-1)"]
+LAGGED = "Your last two coefficients are on yesterday's z and u. We want those on today's."
+
+
+def _rules(sigma: float, x_bar: float) -> tuple[Any, Any]:
+    """Return the first-order rules in levels and in logarithms."""
+    model = _corruption().with_parameters(sigma=sigma, x_bar=x_bar)
+    return model.solve().rules, model.solve(logs=POSITIVE).rules
+
+
+@exercise("corruption-regulator", CORRUPTION, see=METHODS, trials=2)
+def corruption_regulator(output: Any, sigma: float, x_bar: float) -> None:
+    """The regulator's equilibrium must satisfy the linearised equilibrium conditions."""
+    levels, logs = _rules(sigma, x_bar)
+    mistakes = {
+        "These are elasticities. The regulator's rule is in levels.": logs.loc["k", STATES],
+        LAGGED: levels.loc["k", LAGS],
+    }
+    hint = (
+        "This is not the equilibrium. Prices and taxes must depend on the economy's capital and "
+        "not on the household's, and the law that it believes must be the one that results."
+    )
+    expect(output, levels.loc["k", STATES], hint, mistakes, tolerance=1e-4)
+
+
+def _flows(k: Any, kg: Any, z: Any, u: Any, x_bar: float) -> tuple[Any, Any, Any]:
+    """Return output, the bribe and the revenue."""
+    y, x = np.exp(z) * k**0.36 * kg**0.1, x_bar * np.exp(u)
+    bribe = 0.03 * x * 0.64 * y
+    return y, bribe, (0.1 + x * (1 - 0.03 * np.log(bribe))) * 0.64 * y
+
+
+def _two_points(rng: np.random.Generator) -> Case:
+    half, row = rng.uniform(0.02, 0.08), rng.permutation([0, 0, 1, 1])
+    return {
+        "sigma": round(rng.uniform(1.5, 3), 3),
+        "capitals": np.round([5 - half, 5 + half], 3),
+        "law": np.array([row, rng.permutation([0, 1, 1, 1])]),
+    }
+
+
+@exercise("corruption-two-points", _two_points, see=METHODS, trials=4)
+def corruption_two_points(output: Any, sigma: float, capitals: Vector, law: Matrix) -> None:
+    """The values must satisfy the household's Bellman equation."""
+    V = array(output, (2, 2, 4), "V")
+    z, u = np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]]) * [[0.01], [0.05]] / (1 - 0.95**2) ** 0.5
+    K = capitals[:, None]
+    y, bribe, revenue = _flows(K, 2.8, z, u, 0.1)
+    cash = 0.64 * y - revenue - bribe + (0.36 * y / K + 0.9) * capitals[:, None, None]
+    utility = (cash - capitals[:, None, None, None]) ** (1 - sigma) / (1 - sigma)
+
+    def holds(stay: float, believed: Any) -> bool:
+        one = np.array([[stay, 1 - stay], [1 - stay, stay]])
+        future = (V @ np.kron(one, one))[:, believed, np.arange(4)]
+        return close((utility + 0.96 * future[:, None]).max(axis=0), V, 1e-7)
+
+    if not holds(0.975, law):
+        require(not holds(0.95, law), "A chain that stays with probability p has persistence 2p-1.")
+        require(not holds(0.975, [[0], [1]]), "The economy's capital moves: it follows the law.")
+        require(False, "V does not satisfy the Bellman equation to eight digits.")
+
+
+@exercise("corruption-log-linear", CORRUPTION, see=METHODS, trials=3)
+def corruption_log_linear(output: Any, sigma: float, x_bar: float) -> None:
+    """Each row must hold the elasticities of the stable solution."""
+    (levels, logs), rows = _rules(sigma, x_bar), ["c", "i", "b"]
+    mistakes = {
+        "These are derivatives in levels, and we want elasticities.": levels.loc[rows, STATES],
+        LAGGED: logs.loc[rows, LAGS],
+    }
+    hint = "These are not the elasticities. Are both stocks dated t-1 in production?"
+    expect(output, logs.loc[rows, STATES], hint, mistakes, tolerance=1e-4)
+
+
+def _histories(rng: np.random.Generator) -> Case:
+    return CORRUPTION(rng) | {"draws": rng.standard_normal((40, 2, 100)).round(3)}
+
+
+@exercise("corruption-expectations", _histories, see=METHODS, trials=2)
+def corruption_expectations(output: Any, sigma: float, x_bar: float, draws: Matrix) -> None:
+    """Refitting the beliefs to the history that they produce must leave them unchanged."""
+    coefficients = array(output, (5,), "The coefficients")
+    steady = _corruption().with_parameters(sigma=sigma, x_bar=x_bar).steady_state()
+    one = np.ones(draws.shape[2])
+    k, kg, z, u = steady["k"] * one, steady["kg"] * one, 0 * one, 0 * one
+    regressors, beliefs, outcomes = [], [], []
+    with np.errstate(all="ignore"):
+        for e, v in [*draws, (0, 0)]:
+            regressors.append([one, np.log(k / steady["k"]), np.log(kg / steady["kg"]), z, u])
+            beliefs.append(np.exp(coefficients @ regressors[-1]))
+            y, bribe, revenue = _flows(k, kg, z, u, x_bar)
+            outcomes.append(0.96 * beliefs[-1] * (0.36 * y / k + 0.9))
+            k = 0.9 * k + y - bribe - revenue - beliefs[-1] ** (-1 / sigma)
+            kg, z, u = 0.9 * kg + revenue, 0.95 * z + 0.01 * e, 0.95 * u + 0.05 * v
+    require(np.isfinite(outcomes).all(), "Under these beliefs, capital runs out.")
+    X, fitted, outcome = (
+        np.hstack(regressors[:-1]).T,
+        np.hstack(beliefs[:-1]),
+        np.hstack(outcomes[1:]),
+    )
+    step = np.linalg.lstsq(fitted[:, None] * X, outcome - fitted)[0]
+    if abs(step).max() > 1e-6:
+        in_logs = np.linalg.lstsq(X, np.log(outcome / fitted))[0]
+        require(
+            abs(in_logs).max() > 1e-6,
+            "You have fitted the logarithm of the outcome. The mean of a logarithm is not the "
+            "logarithm of the mean, and the difference is the effect of risk.",
+        )
+        require(False, "These beliefs are not the best forecast of the history that they produce.")
+
+
+@exercise("corruption-compared", CORRUPTION, see=ADVICE, trials=3)
+def corruption_compared(output: Any, sigma: float, x_bar: float) -> None:
+    """The moments must be those of the log-linear solution's infinitely long history."""
+    spread, persistence = parts(output, "spread", "persistence")
+    solution = _corruption().with_parameters(sigma=sigma, x_bar=x_bar).solve(logs=POSITIVE)
+    raw, cycle = (solution.moments(hp=hp, lags=1, variables=["c", "i", "b"]) for hp in (None, 100))
+    mistakes = {
+        "Give the standard deviations as fractions, and not in percent.": 100 * raw.std,
+        "Those are variances.": raw.std**2,
+        "Do not filter the series.": cycle.std,
+    }
+    hint = "These are not the standard deviations of log c, log i and log b."
+    expect(spread, raw.std, hint, mistakes, name="spread", tolerance=1e-4)
+    hint = "These are not the correlations of log c, log i and log b with their own first lags."
+    expect(persistence, raw.autocorr.loc[1], hint, name="persistence", tolerance=1e-4)
+
+
+def _landowner(rng: np.random.Generator) -> Case:
+    case = uniform(beta=(0.9, 0.96), R=(1.01, 1.03), m=(0.1, 0.5), delta=(0.05, 0.15))(rng)
+    case |= uniform(alpha_k=(0.2, 0.35), alpha_l=(0.03, 0.1))(rng)
+    return case | {"y_k": (1 / case["beta"] - 1 + case["delta"]) / case["alpha_k"]}
+
+
+@exercise("collateral-steady-state", _landowner, kind="expression", see=ADVICE)
+def collateral_steady_state(output: Any, **given: float) -> None:
+    """The conditions for debt and land must hold at rest."""
+    beta, R, m, alpha_l, y_k = (given[name] for name in ("beta", "R", "m", "alpha_l", "y_k"))
+    names = ("omega", "land_value", "growth_limit")
+    omega, price, limit = map(number, parts(output, *names), names)
+    expect(
+        omega,
+        1 - beta * R,
+        "Your omega breaks the condition for debt.",
+        {"The marginal product of capital is alpha_k*y/k.": 1 - R / (y_k + 1 - given["delta"])},
+        name="omega",
+    )
+    require(
+        not close(price, beta * (alpha_l + price)),
+        "That is the value of the harvests alone. Land also serves as collateral.",
+    )
+    require(
+        close(price, beta * (alpha_l + price * (1 + m * omega))),
+        "Your land_value breaks the condition for land. Land bought today is pledged tomorrow.",
+    )
+    require(close(beta * R * limit, 1), "At your growth_limit, the multiplier is not zero.")
+
+
+def _land_steady(m: float, R: float) -> tuple[float, float, float, float]:
+    """Return hours, capital, the price of land and output."""
+    y_k, p_y = (1 / 0.96 - 0.9) / 0.3, 0.96 * 0.05 / (0.04 - 0.96 * m * (1 - 0.96 * R))
+    h = 1 / (1 + (1 - 0.1 / y_k - (R - 1) * m * p_y) / 0.35)
+    y = (h**0.65 / y_k**0.3) ** (1 / 0.7)
+    return h, y / y_k, p_y * y, y
+
+
+@cache
+def _land(limit: str) -> Model:
+    return Model(
+        f"""
+        y = exp(z)*k(-1)^0.3*h^0.65
+        c = 0.35*y*(1 - h)/h
+        lambda = 1/(c^1.35*(1 - h)^0.65)
+        c + k + R*d(-1) = y + 0.9*k(-1) + d
+        lambda = 0.96*lambda(+1)*(0.3*y(+1)/k + 0.9)
+        lambda*(1 - omega) = 0.96*R*lambda(+1)
+        lambda*p = 0.96*lambda(+1)*(0.05*y(+1) + p(+1)*(1 + m*omega(+1)))
+        z = rho*z(-1) + e
+        {limit}
+        """,
+        dict.fromkeys(["m", "R", "rho", "h0", "k0", "p0", "y0"], 1),
+        {"e": 1},
+        steady="z = 0; h = h0; k = k0; p = p0; y = y0; d = m*p; omega = 1 - 0.96*R;"
+        "c = 0.35*y*(1 - h)/h; lambda = 1/(c^1.35*(1 - h)^0.65)",
+    )
+
+
+def _land_responses(m: float, R: float, rho: float, logs: bool = True) -> list[Vector]:
+    """Return the responses of output if the limit never binds, and if it always does."""
+    responses = []
+    for limit, share, rate in (("omega = 0", 0, 1 / 0.96), ("d = m*p", m, R)):
+        rest = dict(zip(["h0", "k0", "p0", "y0"], _land_steady(share, rate), strict=True))
+        model = _land(limit).with_parameters(m=share, R=rate, rho=rho, **rest)
+        responses.append(model.solve(logs=["y"] if logs else []).irf("e", 40)["y"].to_numpy())
+    return responses
+
+
+LAND = uniform(m=(0.1, 0.25), R=(1.03, 1.04), rho=(0.7, 0.9))
+
+
+@exercise("collateral-never-always", LAND, see=METHODS, trials=3)
+def collateral_never_always(output: Any, m: float, R: float, rho: float) -> None:
+    """Each path must be the first-order response of its own economy."""
+    names = ("never", "always")
+    right, levels = _land_responses(m, R, rho), _land_responses(m, R, rho, logs=False)
+    for i, (name, path) in enumerate(zip(names, parts(output, *names), strict=True)):
+        mistakes = {
+            "The two responses are in the wrong order.": right[1 - i],
+            "That is the response of the level of output, and we want its logarithm.": levels[i],
+        }
+        hint = f"The response when the limit {name} binds is wrong. Check its steady state first."
+        expect(path, right[i], hint, mistakes, name=name, tolerance=1e-4)
+
+
+def _large_shock(sign: int) -> Draw:
+    return lambda rng: {
+        "m": round(rng.uniform(0.1, 0.25), 3),
+        "R": round(rng.uniform(1.0395, 1.0402), 4),
+        "shock": sign * round(rng.uniform(0.07, 0.1), 3),
+    }
+
+
+@exercise("collateral-sometimes", _large_shock(1), _large_shock(-1), see=ADVICE, trials=2)
+def collateral_sometimes(output: Any, m: float, R: float, shock: float) -> None:
+    """The path must satisfy every condition, complementary slackness included."""
+    names = ("h", "k", "p", "d")
+    h, k, p, d = (array(x, (80,), n) for x, n in zip(parts(output, *names), names, strict=True))
+    require(((h > 0) & (h < 1) & (k > 0)).all(), "Give levels: 0 < h < 1 and k > 0.")
+    h_bar, k_bar, p_bar, _ = _land_steady(m, R)
+    h, k_lag, d_lag = np.append(h, h_bar), np.append(k_bar, k), np.append(m * p_bar, d)
+    y = np.exp(np.append(shock * 0.9 ** np.arange(80), 0)) * k_lag**0.3 * h**0.65
+    c = 0.35 * y * (1 - h) / h
+    marginal = 1 / (c**1.35 * (1 - h) ** 0.65)
+    discount = 0.96 * marginal[1:] / marginal[:-1]
+    omega, room = 1 - R * discount, m * p - d
+    pledged = np.append(p[1:] * (1 + m * omega[1:]), p_bar * (1 + m * (1 - 0.96 * R)))
+    gaps = {
+        "the budget": (c - y - 0.9 * k_lag + R * d_lag)[:-1] + k - d,
+        "the condition for capital": discount * (0.3 * y[1:] / k + 0.9) - 1,
+        "the condition for land": discount * (0.05 * y[1:] + pledged) - p,
+    }
+    for name, gap in gaps.items():
+        require(abs(gap).max() < 1e-6, f"Your path breaks {name} at date {abs(gap).argmax()}.")
+    require(room.min() > -1e-6, f"Debt exceeds its limit at date {room.argmin()}.")
+    require(
+        omega.min() > -1e-6,
+        f"The multiplier is negative at date {omega.argmin()}: you are forcing the household to "
+        "borrow more than it wants to.",
+    )
+    require(
+        np.minimum(omega, room).max() < 1e-6,
+        "At some date the household wants to borrow more, and has room to do so.",
+    )
+
+
+@exercise("collateral-amplifies", LAND, see=ADVICE, trials=3)
+def collateral_amplifies(output: Any, m: float, R: float, rho: float) -> None:
+    """Compare the peaks of the two responses, and the dates by which half of each has gone."""
+    ratio, *dates = parts(output, "peak_ratio", "half_never", "half_always")
+    never, always = _land_responses(m, R, rho)
+    mistakes = {
+        "That compares the impacts. One of the responses peaks later.": always[0] / never[0],
+        "The ratio is upside down.": never.max() / always.max(),
+    }
+    hint = "This is not the peak with the limit over the peak without it."
+    expect(ratio, always.max() / never.max(), hint, mistakes, name="peak_ratio", tolerance=1e-4)
+    for date, path, name in zip(dates, (never, always), ("half_never", "half_always"), strict=True):
+        require(
+            number(date, name) == np.flatnonzero(path >= path.max() / 2)[-1],
+            f"{name} is not the last date with at least half of the peak. The shock is at date 0.",
+        )

@@ -1,0 +1,67 @@
+"""For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
+
+import numpy as np
+import sympy as sp
+
+alpha, beta, delta, s, a, x, y, k = sp.symbols("alpha beta delta s a x y k")
+R, alpha_l, y_k = sp.symbols("R alpha_l y_k")
+LAGGED = np.array([1, 1, 0.95, 0.95])
+
+
+def ignoring_the_limit(cash, slope, beta, R, sigma):
+    c = np.minimum(cash, 1 + slope * (cash - 1))
+    ahead = R * (cash - c) + np.array([[0.7], [1.3]])
+    marginal = np.minimum(ahead, 1 + slope * (ahead - 1)) ** -sigma
+    return (beta * R * marginal.mean(axis=0)) ** (-1 / sigma) / c - 1
+
+
+def changed(right, change):
+    return lambda *given: change(*right(*given))
+
+
+WRONG = {
+    "euler-error-of-a-saving-rate": lambda right: {
+        "error in saving": (right[1], *right[1:]),
+        "upside down": (right[0], alpha * beta / s - 1, right[2]),
+        "your s_next": (*right[:2], alpha * beta),
+    },
+    "euler-error-at-a-limit": lambda right: {"cannot consume more": ignoring_the_limit},
+    "corruption-conditions": lambda right: {
+        "falls on the wage": (a * x, *right[1:]),
+        "Only wages are taxed": (*right[:2], (1 - right[1]) * alpha * y / k + 1 - delta),
+    },
+    "corruption-regulator": lambda right: {
+        "yesterday's z and u": lambda *given: right(*given) * LAGGED,
+    },
+    "corruption-two-points": lambda right: {
+        "follows the law": lambda sigma, capitals, law: right(
+            sigma, capitals, np.array([[0] * 4, [1] * 4])
+        ),
+        "Bellman equation": lambda *given: right(*given).swapaxes(0, 1),
+    },
+    "corruption-log-linear": lambda right: {
+        "yesterday's z and u": lambda *given: right(*given) * LAGGED,
+    },
+    "corruption-expectations": lambda right: {
+        "not the best forecast": lambda sigma, x_bar, draws: right(sigma, x_bar, draws[:, ::-1]),
+    },
+    "corruption-compared": lambda right: {
+        "not in percent": changed(right, lambda spread, lagged: (100 * spread, lagged)),
+        "variances": changed(right, lambda spread, lagged: (spread**2, lagged)),
+    },
+    "collateral-steady-state": lambda right: {
+        "alpha_k*y/k": (1 - R / (y_k + 1 - delta), *right[1:]),
+        "harvests alone": (right[0], beta * alpha_l / (1 - beta), right[2]),
+        "your growth_limit": (*right[:2], beta * R),
+    },
+    "collateral-never-always": lambda right: {
+        "wrong order": changed(right, lambda never, always: (always, never)),
+    },
+    "collateral-sometimes": lambda right: {
+        "multiplier is negative": lambda *given: right(*given, limit=lambda omega, room: room),
+    },
+    "collateral-amplifies": lambda right: {
+        "upside down": changed(right, lambda ratio, *dates: (1 / ratio, *dates)),
+        "shock is at date 0": changed(right, lambda ratio, *dates: (ratio, *np.add(dates, 1))),
+    },
+}
