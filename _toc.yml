@@ -29,10 +29,52 @@ parts:
           - file: solutions/06-growth
   - caption: Linear methods
     chapters:
+      - file: chapters/07-riccati
+        sections:
+          - file: exercises/07-riccati
+          - file: solutions/07-riccati
+      - file: chapters/08-linearisation
+        sections:
+          - file: exercises/08-linearisation
+          - file: solutions/08-linearisation
+      - file: chapters/09-saddle-paths
+        sections:
+          - file: exercises/09-saddle-paths
+          - file: solutions/09-saddle-paths
       - file: chapters/10-klein
         sections:
           - file: exercises/10-klein
           - file: solutions/10-klein
+      - file: chapters/11-undetermined-coefficients
+        sections:
+          - file: exercises/11-undetermined-coefficients
+          - file: solutions/11-undetermined-coefficients
+      - file: chapters/12-information
+        sections:
+          - file: exercises/12-information
+          - file: solutions/12-information
+      - file: chapters/13-moments
+        sections:
+          - file: exercises/13-moments
+          - file: solutions/13-moments
+  - caption: Nonlinear methods
+    chapters:
+      - file: chapters/14-discretisation
+        sections:
+          - file: exercises/14-discretisation
+          - file: solutions/14-discretisation
+      - file: chapters/15-second-order
+        sections:
+          - file: exercises/15-second-order
+          - file: solutions/15-second-order
+      - file: chapters/16-pea
+        sections:
+          - file: exercises/16-pea
+          - file: solutions/16-pea
+      - file: chapters/17-accuracy
+        sections:
+          - file: exercises/17-accuracy
+          - file: solutions/17-accuracy
   - caption: Appendices
     chapters:
       - file: chapters/notation
