@@ -78,4 +78,5 @@ parts:
   - caption: Appendices
     chapters:
       - file: chapters/notation
+      - file: chapters/own-model
       - file: chapters/bibliography

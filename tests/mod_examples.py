@@ -27,7 +27,7 @@ c + k(+1) - exp(z)*k(0)^alpha - (1 - delta)*k;
 z = rho*z(-1) + e - u;
 end;
 initval; k = 25; c = k^alpha - delta*k; end;
-resid; steady; check;
+resid; steady; model_diagnostics;
 set_param_value('rho', 0.9)
 options_.noprint = 1;
 """
@@ -56,7 +56,8 @@ CASES = {
     "functions": (
         HEAD + "model; x = 1 + a*x(-1) + e;"
         "y = log10(x) + cbrt(x) + normcdf(x, 1, b) + normpdf(x, a, 3) + (x >= 1)*x + (x < 1)*7"
-        " + (a == b)*x + (a != b)*sign(x)*atan(x) + (x > 3) + (x <= 3)*u; end; initval; x = 2; end;",
+        " + (a == b)*x + (a != b)*sign(x)*atan(x)"
+        " + (x > 3) + (x <= 3)*u; end; initval; x = 2; end;",
         """x = 1 + 0.5*x(-1) + e
         y = log(x)/log(10) + x^(1/3) + normcdf((x-1)/2) + normpdf((x-0.5)/3)/3
             + x + atan(x) + u""",

@@ -196,3 +196,46 @@ def spell_lengths(output: Any, cycle: Vector) -> None:
             "You counted the last spell, which may be incomplete.": means(runs[1:]),
         },
     )
+
+
+def _country(per_year: int) -> Draw:
+    def draw(rng: np.random.Generator) -> Case:
+        growth = rng.normal(0.02 / per_year, 0.02, rng.integers(40, 60))
+        return {"gdp": (500 * np.exp(growth.cumsum())).round(3), "per_year": per_year}
+
+    return draw
+
+
+@exercise("another-country", _country(1), _country(4), see="The facts")
+def another_country(output: Any, gdp: Vector, per_year: int) -> None:
+    """Compute each entry again, with the HP trend from full matrices."""
+    y = 100 * np.log(gdp)
+    D = np.diff(np.eye(len(y)), 2, axis=0)
+
+    def hp(smoothing: float) -> Vector:
+        return y - np.linalg.solve(np.eye(len(y)) + smoothing * D.T @ D, y)
+
+    table = array(output, (2, 10), "The table")
+    cycles = {
+        "growth": (y[per_year:] - y[:-per_year], np.diff(y), "Take growth over a whole year."),
+        "the HP cycle": (hp(6.25 * per_year**4), hp(1600), "Annual data need less smoothing."),
+    }
+    for row, (name, (x, mistaken, hint)) in zip(table, cycles.items(), strict=True):
+        mistakes = {
+            hint: mistaken.std(),
+            "The standard deviation has the divisor T, not T - 1.": x.std(ddof=1),
+            "Multiply the logarithm by 100.": x.std() / 100,
+        }
+        expect(row[1], x.std(), f"The standard deviation of {name} is off.", mistakes)
+        sums = np.correlate(x - x.mean(), x - x.mean(), "full")[len(x) :][:5] / x.var()
+        expect(
+            row[2:7],
+            sums / (len(x) - np.arange(1, 6)),
+            f"The autocorrelations of {name} are off. Use the mean and variance of all T values.",
+            {"Divide the sum for lag j by T - j, not by T.": sums / len(x)},
+        )
+        expect(
+            row[[0, 7, 8, 9]],
+            [x.mean(), x.min(), x.max(), 100 * (x > 0).mean()],
+            f"For {name}, the mean, minimum, maximum or percentage above zero is off.",
+        )

@@ -137,6 +137,7 @@ def test_frequencies_and_options(read, content, options, first, values):
         (text().replace("7.0", "seven"), "row 7, 'seven' is not a number"),
         ("d,x,x\n1990,1,2\n1991,3,4\n", "More than one series is called 'x'"),
         ("d,x\nJan-90,1\nFeb-90,2\n", "four digits"),
+        ("d,x\n17168,1570\n17258,1568\n", "serial numbers"),
         ("", "No dates"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (b"\xd0\xcf\x11\xe0", "Save it as xlsx"),

@@ -30,6 +30,7 @@ def gdp():
         ("us_macro", "1959Q1", "2009Q3"),
         ("us_payrolls", "1939-01", "2019-09"),
         ("us_annual", "1950", "2019"),
+        ("countries_gdp", "1951", "2019"),
     ],
 )
 def test_data_sets_are_complete_and_documented(name, first, last):

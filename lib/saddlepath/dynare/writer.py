@@ -34,7 +34,9 @@ def write_mod(model: Model, path: str | PathLike[str], *, overwrite: bool = Fals
         ],
         [f"{name} = {value!r}" for name, value in model.parameters.items()],
         _block("model", list(model.equations)),
-        _block("initval", [f"{name} = {value!r}" for name, value in model.steady_state().items()]),
+        _block(
+            "initval", [f"{name} = {value:.13g}" for name, value in model.steady_state().items()]
+        ),
         _block(
             "shocks",
             variances + [f"corr {e}, {u} = {x!r}" for (e, u), x in model.correlations.items()],

@@ -22,6 +22,8 @@ def load_data(name: str) -> pd.DataFrame:
         Employment, not seasonally adjusted, January 1939 to September 2019.
     ``us_annual``
         Output, capital, employment and hours from the Penn World Table, 1950 to 2019.
+    ``countries_gdp``
+        Real GDP in six other countries, from the same table, 1951 to 2019.
 
     The frame's ``attrs["about"]`` gives its origin, vintage and terms, and each column's units.
     """

@@ -94,7 +94,8 @@ def _best(candidates: list[Table], sheet: str | None) -> _Found:
     if not scored:
         raise DataError(
             "No dates with numbers beside them were found. A date needs a year of four digits, "
-            "as in 1990, 1990Q1, 1990-01 or 31.03.1990."
+            "as in 1990, 1990Q1, 1990-01 or 31.03.1990. If a spreadsheet shows its dates as serial "
+            "numbers, format them as dates."
         )
     if len(sheets := {found.table.sheet: 0 for score, found in scored if score > 2}) > 1:
         raise DataError(f"Several sheets have data: {listing(map(str, sheets))}. Pass sheet=.")
@@ -115,7 +116,7 @@ def _date_column(table: Table, unit: str) -> _Found:
             return len({date[:4] for date in dates}) + 0.5, -j
         years = [date.year for date in dates]
         steps = Counter(abs(a - b) for a, b in pairwise(years))
-        return (len(years) if 2 * (steps[0] + steps[1]) >= len(years) - 1 else 0), -j
+        return (len(years) if 2 * (steps[0] + steps[1]) >= len(years) else 0), -j
 
     best = max(columns, key=score, default=0)
     return _Found(table, best, columns[best] if columns and score(best)[0] else {}, unit)

@@ -41,6 +41,10 @@ WRONG = {
         "no wrapping": circular,
         "both -most and most": lambda y, x, most: right(y, x, most - 1),
     },
+    "another-country": lambda right: {
+        "whole year": lambda gdp, per_year: right(gdp, 1),
+        "by 100": lambda gdp, per_year: right(gdp**0.01, per_year),
+    },
     "spell-lengths": lambda right: {
         "order is reversed": lambda cycle: right(-cycle),
         "first and last spells": lambda cycle: right(np.r_[-cycle[0], cycle, -cycle[-1]]),
