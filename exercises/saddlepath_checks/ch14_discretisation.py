@@ -215,6 +215,10 @@ def retirement(output: Any, **given: Any) -> None:
             not solves(_utility(wages, sigma) / (1 - beta), search, retire),
             "You keep a job's wage constant. Next period's offer is drawn from a row of P.",
         )
+        require(
+            not solves(work, _utility(b, sigma) + beta * P @ V, retire),
+            "You draw a searcher's next offer from P. Its probabilities are in fresh.",
+        )
     require(
         solves(work, search, retire),
         "Your values are not the best of working, searching and retiring for good. If they are "

@@ -48,6 +48,14 @@ def borrowing(right):
     return answer
 
 
+def searching_with_the_chain(beta, sigma, b, pension, wages, P, fresh):
+    work, search, retire = (c ** (1 - sigma) / (1 - sigma) for c in (wages, b, pension))
+    V = np.zeros(len(wages))
+    for _ in range(700):
+        V = np.maximum(np.maximum(work, search) + beta * P @ V, retire / (1 - beta))
+    return V, ["work"] * len(wages)
+
+
 WRONG = {
     "grid-booms-and-slumps": lambda right: {
         "share of slumps": (a / (a + b), *right[1:]),
@@ -70,6 +78,7 @@ WRONG = {
     "grid-retirement": lambda right: {
         "never retires": lambda *given: right(*given[:3], 0.01, *given[4:]),
         "wage constant": lambda *given: right(*given[:5], np.eye(len(given[4])), given[6]),
+        "are in fresh": searching_with_the_chain,
         "not best to work": replacing(right, 1, always_working),
     },
     "grid-migration": lambda right: {
