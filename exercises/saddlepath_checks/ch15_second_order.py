@@ -214,7 +214,7 @@ def long_bond(output: Any, n: int, sigma: float, rho: float, std: float) -> None
         halves[0],
         "The hasty correction is off. Which shocks are known when the forecasts are made?",
         {
-            "Tomorrow's shock moves all the forecasts, as well as d(+1).": halves[-1],
+            "Tomorrow's shock moves all the forecasts, as well as growth.": halves[-1],
             "He loses every shock after the first, not only the last.": halves[:-1].sum(),
         },
         name="The hasty correction",
