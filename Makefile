@@ -6,7 +6,12 @@ READY := .venv/ready
 
 book: $(READY)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
+ifeq ($(SOLUTIONS),no)
+	mkdir -p _build && grep -v 'file: solutions/' _toc.yml > _build/toc.yml
+	$(BIN)/jupyter-book build . -W -n --keep-going --toc _build/toc.yml
+else
 	$(BIN)/jupyter-book build . -W -n --keep-going
+endif
 
 # The browser tests read the built site.
 test: lint book

@@ -79,4 +79,5 @@ parts:
     chapters:
       - file: chapters/notation
       - file: chapters/own-model
+      - file: chapters/instructors
       - file: chapters/bibliography

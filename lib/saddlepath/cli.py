@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from saddlepath import plots
+from saddlepath.course.commands import add_course_commands
 from saddlepath.dynare.assemble import ModFile, read_file
 from saddlepath.errors import ModelError, SaddlepathError
 from saddlepath.solution import Solution
@@ -21,7 +22,9 @@ _MOST_PANELS = 12
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    parser = argparse.ArgumentParser(prog="saddlepath", description="Solve macroeconomic models.")
+    parser = argparse.ArgumentParser(
+        prog="saddlepath", description="Solve models; set and mark homework."
+    )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     solve = commands.add_parser(
         "solve", help="print a Dynare file's steady state, rules and moments"
@@ -30,6 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     solve.add_argument("--order", type=int, choices=(1, 2), default=1, help="1 by default")
     solve.add_argument("--plot", metavar="FILE.png", type=Path, help="draw the impulse responses")
     solve.set_defaults(run=_solve)
+    add_course_commands(commands.add_parser)
     options = parser.parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
@@ -38,6 +42,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (SaddlepathError, OSError) as error:
         print(f"{type(error).__name__}: {error}", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        print("\nInterrupted.", file=sys.stderr)
+        return 130
     return 0
 
 

@@ -48,3 +48,16 @@ def test_the_concordance_points_to_real_labels():
         header, *rows = csv.reader(file)
     assert header == ["item", "label", "note"]
     assert {label for _, label, _ in rows} <= labels
+
+
+def test_no_page_needs_the_solutions_so_the_book_builds_without_them():
+    def text(folders):
+        return "\n".join(page.read_text("utf-8") for page in PAGES if page.parent.name in folders)
+
+    rest = text(["chapters", "exercises"])
+    labels = re.findall(
+        r"^ *name: (fig-\S+)|^\(([\w-]+)\)=|\$\$ \((\S+)\)", text(["solutions"]), re.M
+    )
+    assert labels
+    assert [name for name in map("".join, labels) if re.search(rf"[`#]{name}[`)]", rest)] == []
+    assert "solutions/" not in rest

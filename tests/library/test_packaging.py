@@ -15,6 +15,8 @@ print(saddlepath.__file__, saddlepath_checks.__file__, sep="\\n")
 print(saddlepath.Model("x = 0.5*x(-1) + e", shocks={"e": 2}).solve().irf("e")["x"][2])
 print(load_data("us_gdp").shape)
 saddlepath.check("doubling-time", ...)
+from saddlepath.cli import main
+main(["assign", "doubling-time", "--with-solutions", "--out", "key.ipynb"])
 """
 
 
@@ -41,4 +43,5 @@ def test_an_installed_copy_solves_a_model_and_loads_the_data(route, tmp_path):
     ).splitlines()
     assert all(path.startswith(str(site)) for path in printed[:2])
     assert printed[2:4] == ["0.5", "(232, 2)"]
+    assert "sp.log(2)" in (tmp_path / "key.ipynb").read_text("utf-8")
     assert printed[4].startswith("Not attempted")

@@ -11,16 +11,20 @@ from saddlepath.course.attempt import Attempt, attempt
 from saddlepath.course.exercise import Case, Exercise, find_exercise
 from saddlepath.course.expect import Wrong
 
-Status = Literal["correct", "wrong", "error", "not attempted"]
+Status = Literal["correct", "wrong", "error", "not attempted", "missing"]
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The result of a check. It is true if the answer passed."""
+    """The result of a check. It is true if the answer passed.
+
+    ``hint`` is the part of the message that does not depend on the inputs drawn.
+    """
 
     label: str
     status: Status
     message: str
+    hint: str = ""
 
     @property
     def passed(self) -> bool:
@@ -59,7 +63,8 @@ def judge(exercise: Exercise, cases: Sequence[Case], tried: Attempt) -> Verdict:
         inputs = ", ".join(f"{name}={_brief(value)}" for name, value in case.items())
         where = f"For {inputs} your" if case else "Your"
         if "raised" in outcome:
-            return Verdict(label, "error", f"Not yet. {where} code raised {outcome['raised']}")
+            error = f"raised {outcome['raised']}"
+            return Verdict(label, "error", f"Not yet. {where} code {error}", error.split("\n")[0])
         if "unusable" in outcome:
             return Verdict(label, "wrong", f"Not yet. {outcome['unusable']}")
         try:
@@ -69,7 +74,7 @@ def judge(exercise: Exercise, cases: Sequence[Case], tried: Attempt) -> Verdict:
             found = f"{where} answer is {_brief(outcome['value'])}."
             chapter = f" in chapter {exercise.chapter}" if exercise.chapter else ""
             see = f'See "{exercise.see}"{chapter}.'
-            return Verdict(label, "wrong", f"Not yet. {found}\n{hint}\n{see}")
+            return Verdict(label, "wrong", f"Not yet. {found}\n{hint}\n{see}", str(hint))
     if len(tried["outcomes"]) != len(cases):
         return Verdict(label, "error", "Not yet. Your answer did not finish every trial.")
     trials = f" on {len(cases)} fresh sets of inputs" if cases[0] else ""

@@ -49,11 +49,24 @@ class Exercise:
         return int(match[1]) if match else None
 
 
+#: The exercises that an instructor has defined in this process.
+_OWN: dict[str, Exercise] = {}
+
+
 def exercise(
     label: str, *draws: Draw, see: str, kind: Kind = "function", trials: int = 8
 ) -> Callable[[Callable[..., None]], Exercise]:
     """Turn a function that examines one output into the check of an exercise."""
-    return lambda examine: Exercise(label, kind, draws, examine, see, trials)
+
+    def define(examine: Callable[..., None]) -> Exercise:
+        made = Exercise(label, kind, draws, examine, see, trials)
+        if not examine.__module__.startswith("saddlepath_checks."):
+            if label in all_exercises():
+                raise SaddlepathError(f"The book has an exercise {label!r}. Use another label.")
+            _OWN[label] = made
+        return made
+
+    return define
 
 
 def uniform(**ranges: tuple[float, float]) -> Draw:
@@ -75,7 +88,7 @@ def all_exercises() -> dict[str, Exercise]:
 
 def find_exercise(label: str) -> Exercise:
     """Return the exercise with this label."""
-    exercises = all_exercises()
+    exercises = all_exercises() | _OWN
     if not isinstance(label, str) or label not in exercises:
         raise SaddlepathError(unknown("exercise", label, exercises))
     return exercises[label]

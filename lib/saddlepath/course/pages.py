@@ -1,0 +1,121 @@
+"""Read exercises and solutions from MyST pages, and put their text into plain Markdown."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+from saddlepath.errors import SaddlepathError
+
+_FENCE = re.compile(r"^(`{3,})\{([\w:-]+)\} *(.*)\n((?s:.*?))^\1$", re.MULTILINE)
+_OPTIONS = re.compile(r"\A(?:---\n(?s:.*?)\n---\n|(?::[\w-]+:.*\n)+)")
+_AUTHORS = {"santaeulalia": "Santaeulàlia-Llopis"}
+
+
+@dataclass(frozen=True)
+class Task:
+    """One exercise as a notebook needs it.
+
+    ``answer`` is the expression that the check is given. ``worked`` holds the solution as far as
+    its check, as ("markdown" or "code", text) pairs; it is empty if the page has no solution.
+    """
+
+    label: str
+    page: str
+    title: str
+    statement: str
+    setup: str
+    starter: str
+    answer: str
+    worked_setup: str
+    worked: tuple[tuple[str, str], ...]
+
+
+@cache
+def book_tasks() -> dict[str, Task]:
+    """Return the book's exercises, in order."""
+    package = Path(str(files("saddlepath_checks")))
+    # A wheel carries the pages inside the package. In a checkout they are beside it.
+    root = package / "pages" if (package / "pages").is_dir() else package.parents[1]
+    tasks: dict[str, Task] = {}
+    for page in sorted((root / "exercises").glob("*.md")):
+        solutions = (root / "solutions" / page.name).read_text("utf-8")
+        tasks |= read_tasks(page.stem, page.read_text("utf-8"), solutions)
+    return tasks
+
+
+def read_tasks(page: str, text: str, solutions: str) -> dict[str, Task]:
+    """Find each exercise on a page, with the two code cells that follow it."""
+    pieces, worked = _pieces(text), _pieces(solutions)
+    tasks = {}
+    for i, (kind, title, body) in enumerate(pieces):
+        if kind != "exercise":
+            continue
+        label = re.search(r"^:label: *([\w-]+) *$", body, re.MULTILINE)
+        cells = [_body(piece) for piece in pieces[i + 1 : i + 3] if piece[0] == "code-cell"]
+        call = label and len(cells) == 2 and _check_call(label[1]).fullmatch(cells[1])
+        if not label or not call:
+            raise SaddlepathError(
+                f"In {page}, the exercise {title!r} needs a :label:, then a code cell for the "
+                'answer, and then one that holds only check("its-label", answer).'
+            )
+        statement, solution = plain(_body(pieces[i])), _solution(label[1], worked)
+        parts = _setup(pieces), cells[0], call[1].strip(), _setup(worked), solution
+        tasks[label[1]] = Task(label[1], page, title, statement, *parts)
+    return tasks
+
+
+def plain(text: str) -> str:
+    """Remove what only the built book can show: links to its pages, roles and equation labels."""
+
+    def citation(match: re.Match[str]) -> str:
+        return f"{_AUTHORS.get(match[1], match[1].capitalize())} ({match[2]})"
+
+    text = re.sub(r"\{cite:[tp]\}`([a-z]+)(\d{4})`", citation, text)
+    text = re.sub(r"\[([^\[\]]+)\]\((?:#[\w-]+|[\w./-]+\.md(?:#[\w-]+)?)\)", r"\1", text)
+    text = re.sub(r"^\$\$ *\([\w-]+\)$", "$$", text, flags=re.MULTILINE)
+    return re.sub(r"\{ref\}(`[\w-]+`)", r"exercise \1", text)
+
+
+def _pieces(text: str) -> list[tuple[str, str, str]]:
+    """Cut a page into (directive, argument, body), with "" as the directive of plain text."""
+    found, end = [], 0
+    for match in _FENCE.finditer(text):
+        if between := text[end : match.start()].strip():
+            found.append(("", "", between))
+        found.append((match[2], match[3].strip(), match[4]))
+        end = match.end()
+    return found
+
+
+def _body(piece: tuple[str, str, str]) -> str:
+    return _OPTIONS.sub("", piece[2]).strip()
+
+
+def _setup(pieces: list[tuple[str, str, str]]) -> str:
+    """Return the page's first code cell, if it comes before every exercise and solution."""
+    first = next((piece for piece in pieces if piece[0]), ("", "", ""))
+    return _body(first) if first[0] == "code-cell" else ""
+
+
+def _check_call(label: str) -> re.Pattern[str]:
+    return re.compile(rf"""^check\(\s*["']{label}["'],((?s:.+?)),?\s*\)$""", re.MULTILINE)
+
+
+def _solution(label: str, pieces: list[tuple[str, str, str]]) -> tuple[tuple[str, str], ...]:
+    start = next((i for i, p in enumerate(pieces) if p[:2] == ("solution-start", label)), None)
+    cells = []
+    for piece in [] if start is None else pieces[start + 1 :]:
+        if piece[0] == "solution-end":
+            break
+        if not piece[0]:
+            # A paragraph about a computed number or a numbered figure needs the book around it.
+            kept = [part for part in plain(piece[2]).split("\n\n") if not re.search(r"\}`", part)]
+            cells += [("markdown", "\n\n".join(kept))] if kept else []
+        elif piece[0] == "code-cell" and "remove-cell" not in piece[2]:
+            code, checks = _check_call(label).subn("", _body(piece))
+            cells += [("code", code.strip())] if code.strip() else []
+            if checks:
+                break
+    return tuple(cells)

@@ -1,0 +1,275 @@
+"""saddlepath assign and saddlepath grade, from the instructor's side."""
+
+import ast
+import csv
+import json
+import re
+import signal
+import subprocess
+import symtable
+import sys
+import time
+import zipfile
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from pages import ROOT
+from saddlepath.cli import main
+from saddlepath.course.exercise import all_exercises
+from saddlepath.course.homework import make_homework
+from saddlepath.course.pages import book_tasks
+
+LABELS = ["doubling-time=2", "spell-lengths"]
+GROWTH = (
+    'b = sp.Symbol("b")\npercent_a_year = 100*(sp.exp(b/25) - 1)\nyears_to_double = 25*sp.log(2)/b'
+)
+SPELLS = """def mean_spells(cycle):
+    import itertools
+    runs = [(up, len(list(run))) for up, run in itertools.groupby(cycle > 0)][1:-1]
+    return [np.mean([n for up, n in runs if up == side]) for side in (True, False)]"""
+CHECK = 'check("spell-lengths", mean_spells)'
+
+
+def notebook(*cells):
+    """A notebook as Colab saves it: sources in lists, and none of our metadata."""
+    code = [{"cell_type": "code", "source": c.splitlines(True), "outputs": []} for c in cells]
+    return json.dumps({"cells": code, "metadata": {"colab": {}}, "nbformat": 4})
+
+
+def run(*arguments):
+    return main(list(map(str, arguments)))
+
+
+def table(folder):
+    with (folder / "grades.csv").open(encoding="utf-8", newline="") as file:
+        return {row.pop("student"): row for row in csv.DictReader(file)}
+
+
+@pytest.fixture
+def homework(tmp_path):
+    assert run("assign", *LABELS, "--out", tmp_path / "hw.ipynb") == 0
+    (tmp_path / "in").mkdir()
+    return tmp_path / "hw.ipynb"
+
+
+class TestAssign:
+    def test_the_list_is_every_label(self, capsys):
+        run("assign", "--list")
+        assert capsys.readouterr().out.split() == list(all_exercises())
+
+    @pytest.mark.parametrize("key", [False, True])
+    def test_every_statement_is_plain_markdown(self, key):
+        made = nbformat.reads(json.dumps(make_homework(list(all_exercises()), key)), 4)
+        nbformat.validate(made)
+        prose = "\n".join(cell.source for cell in made.cells if cell.cell_type == "markdown")
+        assert re.findall(r"```\{.*|\{[a-z:]+\}`.*|\]\(#.*|\.md\)|:label:|\$\$ *\(.*", prose) == []
+
+    def test_chapters_points_and_repeats(self):
+        items = make_homework(["10=0.5", "10-klein", "count-solutions=3"])["metadata"]["saddlepath"]
+        points = {item["label"]: item["points"] for item in items["items"]}
+        assert list(points) == [name for name, e in all_exercises().items() if e.chapter == 10]
+        assert (points["count-solutions"], points["forecast-rule"], items["format"]) == (3, 1, 1)
+
+    @pytest.mark.parametrize(
+        ("name", "message"),
+        [("doubling_time", "Did you mean doubling-time"), ("10=x", "points"), ("10", "exists")],
+    )
+    def test_mistakes(self, homework, capsys, name, message):
+        before = homework.read_bytes()
+        assert run("assign", name, "--out", homework) == 1
+        assert message in capsys.readouterr().err
+        assert homework.read_bytes() == before
+
+
+def test_the_whole_book_gives_the_key_full_marks_and_the_blank_none(tmp_path):
+    labels = list(all_exercises())
+    run("assign", *labels, "--out", tmp_path / "in/blank.ipynb")
+    run("assign", *labels, "--out", tmp_path / "in/key.ipynb", "--with-solutions")
+    run(
+        "grade",
+        tmp_path / "in/blank.ipynb",
+        tmp_path / "in",
+        "--out",
+        tmp_path / "out",
+        "--timeout",
+        120,
+    )
+    marks = table(tmp_path / "out")
+    assert [label for label in labels if marks["key"][label] != "1"] == []
+    assert (marks["blank"]["total"], marks["blank"]["note"], marks["key"]["note"]) == ("0", "", "")
+
+
+PASTED = {"output_type": "stream", "name": "stdout", "text": "Correct."}
+FORGED = """import saddlepath.course.worker, sys, __main__
+__main__.attempt = lambda *arguments: {"outcomes": [], "status": "correct"}"""
+#: student: (the file, the total, part of the note)
+CLASS = {
+    "right": (notebook(GROWTH, SPELLS, CHECK), 3, ""),
+    "María José (1)": (notebook(CHECK, SPELLS, "extra = 1", GROWTH), 3, "NameError"),
+    "magics": (
+        notebook(
+            "%matplotlib inline\n!pip install x\npip install y\nfrom google.colab import drive",
+            "%%bash\nexit 1",
+            f"%%time\n{GROWTH}\n%time b",
+            f"if True:\n    !ls\nnp.mean?\n{SPELLS}",
+        ),
+        3,
+        "ModuleNotFoundError",
+    ),
+    "pasted": (
+        notebook(CHECK).replace('"outputs": []', f'"outputs": [{json.dumps(PASTED)}]'),
+        0,
+        "",
+    ),
+    "patched": (notebook("def check(*a): print('Correct.')\nmean_spells = 1", CHECK), 0, ""),
+    "forged": (notebook(FORGED, "def mean_spells(c): return 1", CHECK), 0, ""),
+    "constants": (
+        notebook("percent_a_year = 3.4; years_to_double = 21\nmean_spells = lambda c: (6, 5)"),
+        0,
+        "",
+    ),
+    "hasty": (notebook(GROWTH.replace("100*(sp.exp(b/25) - 1)", "4*b"), SPELLS), 1, ""),
+    "raises": (
+        notebook("1/0", "def broken(:", "raise SystemExit", GROWTH, "input()", SPELLS),
+        3,
+        "Zero",
+    ),
+    "loops": (notebook(GROWTH, "while True: pass", SPELLS), 3, "cell 2 ran for longer"),
+    "slow answer": (
+        notebook("def mean_spells(c):\n    while True: c += 0", CHECK, GROWTH),
+        2,
+        "longer",
+    ),
+    "dies": (notebook(GROWTH, "import os; os._exit(1)", SPELLS), 3, "cell 2 killed"),
+    "always dies": (notebook(*["import os; os.abort()"] * 9, GROWTH), 0, "too many"),
+    "hog": (notebook("x = np.ones(10**9)", GROWTH), 2, "memory limit"),
+    "writes": (notebook("open('mine.txt', 'w').write('x'); print('x' * 10**7)", GROWTH), 2, ""),
+    "corrupt": (notebook(GROWTH)[:40], 0, "corrupt"),
+    "=1+1": (notebook("raise Exception('=HYPERLINK(1)\\n<b>')"), 0, "HYPERLINK"),
+}
+
+
+@pytest.fixture(scope="module")
+def marked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("class")
+    (folder / "in").mkdir()
+    for student, (text, _, _) in CLASS.items():
+        (folder / "in" / f"{student}.ipynb").write_text(text)
+    (folder / "in/readme.txt").write_text("not a notebook")
+    run("assign", *LABELS, "--out", folder / "hw.ipynb")
+    options = ["--timeout", 8, "--memory", 1500, "--gradescope"]
+    assert run("grade", folder / "hw.ipynb", folder / "in", "--out", folder / "out", *options) == 0
+    return folder
+
+
+@pytest.mark.parametrize("student", CLASS)
+def test_each_kind_of_submission(marked, student):
+    if student == "hog" and sys.platform != "linux":
+        pytest.skip("memory is limited on Linux only")
+    text, total, note = CLASS[student]
+    row = table(marked / "out")["'=1+1" if student == "=1+1" else student]
+    assert float(row["total"]) == total, row
+    assert note in row["note"]
+    assert (marked / "in" / f"{student}.ipynb").read_text() == text
+
+
+def test_feedback_summary_and_gradescope(marked):
+    out = marked / "out"
+    assert len(list((marked / "in").iterdir())) == len(CLASS) + 1
+    assert len(list((out / "feedback").iterdir())) == len(table(out)) == len(CLASS)
+    assert "4b is the approximation" in (out / "feedback/hasty.txt").read_text("utf-8")
+    summary = (out / "summary.txt").read_text("utf-8")
+    assert "1 x 4b is the approximation" in summary
+    assert "readme.txt" in summary
+    tests = json.loads((out / "gradescope/hasty/results.json").read_text())["tests"]
+    assert [(test["score"], test["max_score"]) for test in tests] == [(0, 2), (1, 1)]
+
+
+def test_a_zip_from_a_course_site(homework, tmp_path):
+    with zipfile.ZipFile(tmp_path / "class.zip", "w") as archive:
+        archive.writestr("Zoë_17_file/hw.ipynb", notebook(GROWTH))
+        archive.writestr("Li_18_file/hw.ipynb", notebook(SPELLS).encode("utf-16"))
+        archive.writestr("../../renamed.ipynb.txt", notebook(GROWTH, SPELLS))
+        archive.writestr("__MACOSX/Li_18_file/._hw.ipynb", "junk")
+    run("grade", homework, tmp_path / "class.zip", "--out", tmp_path / "out")
+    totals = {student: row["total"] for student, row in table(tmp_path / "out").items()}
+    assert totals == {"Zoë_17_file/hw": "2", "Li_18_file/hw": "1", "renamed": "3"}
+
+
+def test_the_same_notebook_gets_the_same_feedback_and_results_are_kept(homework, tmp_path, capsys):
+    guess = "mean_spells = lambda c: (np.random.default_rng().random(), np.random.rand())"
+    (tmp_path / "in/a.ipynb").write_text(notebook(guess))
+    command = ["grade", homework, tmp_path / "in", "--out", tmp_path / "out"]
+    run(*command)
+    first = (tmp_path / "out/feedback/a.txt").read_text()
+    assert run(*command) == 1
+    assert "--overwrite" in capsys.readouterr().err
+    assert run(*command, "--overwrite") == 0
+    assert (tmp_path / "out/feedback/a.txt").read_text() == first
+    assert "your answer is [0." in first
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_an_interrupted_run_keeps_its_marks_and_resumes(homework, tmp_path):
+    witness, out = tmp_path / "runs", tmp_path / "out"
+    (tmp_path / "in/a.ipynb").write_text(notebook(f"open(r'{witness}', 'a').write('a')", GROWTH))
+    (tmp_path / "in/b.ipynb").write_text(notebook("import time; time.sleep(600)"))
+    command = ["grade", homework, tmp_path / "in", "--out", out, "--jobs", 1, "--timeout", 500]
+    script = "import signal, sys; signal.signal(2, signal.default_int_handler)\n"
+    script += "from saddlepath.cli import main; sys.exit(main())"
+    with subprocess.Popen([sys.executable, "-c", script, *map(str, command)]) as grader:
+        deadline = time.monotonic() + 120
+        while not ((out / "grades.csv").exists() and table(out)) and time.monotonic() < deadline:
+            time.sleep(0.1)
+        grader.send_signal(signal.SIGINT)
+        assert grader.wait(60) == 130
+    assert list(table(out)) == ["a"]
+
+    (tmp_path / "in/b.ipynb").write_text(notebook(SPELLS))
+    run(*command, "--resume")
+    assert [row["total"] for row in table(out).values()] == ["2", "1"]
+    assert witness.read_text() == "a"
+
+
+def test_the_appendix_shows_a_working_exercise_of_ones_own(tmp_path):
+    page = (ROOT / "chapters/instructors.md").read_text("utf-8")
+    (own := tmp_path / "mine.md").write_text(page.split("````text\n")[1].split("````")[0])
+    run("assign", own, "doubling-time", "--out", tmp_path / "in/blank.ipynb")
+    run("assign", own, "doubling-time", "--out", tmp_path / "in/key.ipynb", "--with-solutions")
+    command = ["grade", tmp_path / "in/blank.ipynb", tmp_path / "in", "--out", tmp_path / "out"]
+    script = "import sys; from saddlepath.cli import main; sys.exit(main())"
+    subprocess.run([sys.executable, "-c", script, *command], check=True)
+    assert [row["total"] for row in table(tmp_path / "out").values()] == ["0", "2"]
+
+
+def test_the_appendix_assigns_real_exercises():
+    page = (ROOT / "chapters/instructors.md").read_text("utf-8")
+    sets = re.findall(r"^\| \d+ \|.*\| `([a-z0-9 -]+)` \|$", page, re.MULTILINE)
+    assert len(sets) > 15
+    assert set(" ".join(sets).split()) <= set(all_exercises())
+
+
+def test_a_homework_of_format_1_is_still_marked(tmp_path):
+    stored = Path(__file__).with_name("homework_format_1.json")
+    (tmp_path / "a.ipynb").write_text(notebook(GROWTH))
+    run("grade", stored, tmp_path / "a.ipynb", "--out", tmp_path / "out", "--gradescope")
+    assert json.loads((tmp_path / "out/results.json").read_text())["score"] == 2
+
+
+def test_no_answer_hides_a_name_that_another_exercise_imports():
+    """So that exercises work in any order, and in any combination."""
+
+    def bound(code, *kinds):
+        nodes = [node for node in ast.parse(code).body if isinstance(node, kinds)]
+        table = symtable.symtable(ast.unparse(ast.Module(nodes, [])), "cell", "exec")
+        return {s.get_name() for s in table.get_symbols() if s.is_assigned() or s.is_imported()}
+
+    tasks = book_tasks().values()
+    setups = {code for task in tasks for code in (task.setup, task.worked_setup)}
+    provided = {name for code in setups for name in bound(code, ast.stmt)}
+    for task in tasks:
+        cells = [task.starter, *(text for kind, text in task.worked if kind == "code")]
+        own = {name for code in cells for name in bound(code, ast.Assign, ast.FunctionDef, ast.For)}
+        assert not own & provided, task.label
