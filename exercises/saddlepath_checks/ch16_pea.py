@@ -1,18 +1,20 @@
 """Checks for the exercises on parameterised expectations."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
+import scipy.optimize
 
 from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
 from saddlepath.course.expect import array, close, expect, number, parts, require
-from saddlepath.nonlinear import dynamics
-from saddlepath.nonlinear.bases import Variables, polynomial_basis
+from saddlepath.nonlinear.quadrature import gauss_hermite
 
 ALGORITHM = "Simulate, regress, repeat"
 SEVERAL = "Several expectations"
+POINTS = 12
 
 
 @exercise(
@@ -104,17 +106,17 @@ def _investor(low: float, high: float) -> Draw:
 def irreversible_capital(output: Any, **given: float) -> None:
     """The choices must satisfy the Kuhn-Tucker conditions, and the outcome must value capital."""
     y, k_lag, belief, alpha, beta, delta, sigma = given.values()
-    names = ("c", "k", "xi", "outcome")
-    c, k, xi, outcome = map(number, parts(output, *names), names)
+    names = ("c", "k", "lam", "outcome")
+    c, k, lam, outcome = map(number, parts(output, *names), names)
     require(c > 0 and close(c + k, y + (1 - delta) * k_lag), "Your c and k break the budget.")
     require(c <= y * (1 + 1e-6), "Investment is negative: consumption cannot exceed output.")
-    require(xi > -1e-9, "The multiplier on an inequality is never negative.")
-    require(close(c**-sigma - xi, belief), "Marginal utility less xi must equal the belief.")
-    require(xi < 1e-7 or close(c, y), "The multiplier must be zero when investment is positive.")
+    require(lam > -1e-9, "The multiplier on an inequality is never negative.")
+    require(close(c**-sigma - lam, belief), "Marginal utility less lam must equal the belief.")
+    require(lam < 1e-7 or close(c, y), "The multiplier must be zero when investment is positive.")
     free = beta * c**-sigma * (alpha * y / k_lag + 1 - delta)
     expect(
         outcome,
-        free - beta * (1 - delta) * xi,
+        free - beta * (1 - delta) * lam,
         "The outcome is beta times the derivative of this date's terms of the Lagrangian with "
         "respect to k_lag.",
         {"The multiplier belongs in the outcome too: more capital raises the next floor.": free},
@@ -152,7 +154,7 @@ def time_to_notice(output: Any, a: float, s: float) -> None:
         Phi_1=(1, 2),
         Phi_2=(2, 4),
         c_lag=(0.7, 1.2),
-        theta=(0.3, 0.7),
+        b=(0.3, 0.7),
         beta=(0.9, 0.98),
         sigma=(1.5, 3),
     ),
@@ -161,88 +163,119 @@ def time_to_notice(output: Any, a: float, s: float) -> None:
 )
 def habit_beliefs(output: Any, **given: float) -> None:
     """The multiplier must satisfy the condition for capital, and c that for consumption."""
-    Phi_1, Phi_2, c_lag, theta, beta, sigma = given.values()
+    Phi_1, Phi_2, c_lag, b, beta, sigma = given.values()
     multiplier, consumption = parts(output, "multiplier", "consumption")
     expect(multiplier, Phi_1, "Use the first-order condition for capital.", name="The multiplier")
 
     def spending(marginal_utility: float) -> float:
-        return float(theta * c_lag + marginal_utility ** (-1 / sigma))
+        return float(b * c_lag + marginal_utility ** (-1 / sigma))
 
     expect(
         consumption,
-        spending(Phi_1 + beta * theta * Phi_2),
+        spending(Phi_1 + beta * b * Phi_2),
         "This breaks the condition for consumption, which enters utility at two dates.",
         {
             "The household knows that consuming today raises tomorrow's habit.": spending(Phi_1),
-            "Tomorrow's loss of utility must be discounted.": spending(Phi_1 + theta * Phi_2),
+            "Tomorrow's loss of utility must be discounted.": spending(Phi_1 + b * Phi_2),
         },
         name="Consumption",
     )
 
 
-def _require_settled(
-    b: Matrix,
-    choose: Callable[..., Variables],
-    advance: dynamics.Advance,
-    outcome: dynamics.Integrand,
-    start: dict[str, float],
-    logs: list[str],
-    seed: int,
-    suspects: str,
-) -> None:
-    """Require that the beliefs be their own refit, on the history that they produce."""
-    basis = polynomial_basis(start, 1, logs)
+Rule = Callable[[Matrix], Matrix]
 
-    def decide(states: Variables) -> Variables:
-        return choose(states, *np.exp(dynamics.stacked(basis(states), states) @ b).T)
 
-    shocks = np.random.default_rng(seed).standard_normal((10, dynamics.count_shocks(advance), 20))
-    with np.errstate(all="ignore"):
-        path = dynamics.run(decide, advance, start, shocks)
-        today = {name: x[:-1].ravel() for name, x in path.items()}
-        X = dynamics.stacked(basis(today), today)
-        expected = dynamics.expectation(outcome, decide, advance, today, 2)
+def _solve(
+    outcomes: Callable[[Matrix, Rule], Matrix], centre: Matrix, spread: Matrix, guess: Matrix
+) -> Rule:
+    """Find log-quadratic beliefs that match their outcomes in a box, with no simulation.
+
+    The last axis counts the states or the beliefs. ``guess`` holds the logarithms of the beliefs
+    at the centre, and then their slopes.
+    """
+    first, second = np.triu_indices(len(centre) + 1)
+
+    def rule(terms: Matrix) -> Rule:
+        def beliefs(states: Matrix) -> Matrix:
+            x = np.concatenate([np.ones_like(states[..., :1]), states - centre], axis=-1)
+            return np.exp(x[..., first] * x[..., second] @ terms.reshape(len(first), -1))
+
+        return beliefs
+
+    box = centre + spread * np.random.default_rng(0).uniform(-1, 1, (60, len(centre)))
+    start = np.pad(guess, ((0, len(first) - len(guess)), (0, 0))).ravel()
+    found = scipy.optimize.least_squares(
+        lambda terms: (outcomes(box, rule(terms)) / rule(terms)(box) - 1).ravel(),
+        start,
+        method="lm",
+        ftol=1e-4,
+    )
+    return rule(found.x)
+
+
+def _require_near(got: Matrix, true: Matrix, name: str, suspects: str) -> None:
+    """Require a belief to be within 0.05 percent of the true expectation in every state."""
+    require(not close(got, np.log(true), 0.02), "Return the beliefs, and not their logarithms.")
+    distance = 100 * abs(got / true - 1).max()
+    advice = (
+        "That is close. If your equations are right, try quadrature, a smaller gap or a richer "
+        "basis."
+    )
     require(
-        np.isfinite(X).all() and np.isfinite(expected).all(),
-        "These beliefs drive the economy out of its feasible range. Are the coefficients in the "
-        "order of the basis, with the constant first?",
-    )
-    gap = max(_gap(X, y, column) for y, column in zip(expected.T, b.T, strict=True))
-    advice = "That is close: check the sample, the seed, the nodes and the tolerance."
-    require(
-        gap < 1e-5,
-        f"A refit changes your beliefs by up to {gap:.1e}. {advice if gap < 5e-4 else suspects}",
+        distance < 0.05,
+        f"{name} is off by up to {distance:.3f} percent. {advice if distance < 0.5 else suspects}",
     )
 
 
-def _habit(rng: np.random.Generator) -> Case:
-    return uniform(theta=(0.3, 0.6))(rng) | {"seed": int(rng.integers(10_000))}
+def _habit_step(b: float, states: Matrix, beliefs: Rule, shocks: Matrix) -> Matrix:
+    """Return tomorrow's states."""
+    k, c_lag, z, v = states.T
+    c = b * c_lag + (beliefs(states) @ [1, 0.99 * b]) ** -0.5
+    k_next = np.exp(z) * k**0.34 + 0.9 * k - 0.36 * np.exp(v) - c
+    z, v = 0.95 * z + 0.01 * shocks[..., 0], 0.95 * v + 0.01 * shocks[..., 1]
+    return np.stack(np.broadcast_arrays(k_next, c, z, v), axis=-1)
 
 
-@exercise("pea-habit-solved", _habit, see=SEVERAL, trials=2)
-def habit_solved(output: Any, theta: float, seed: int) -> None:
-    """Both beliefs must be the best forecasts of the history that they produce."""
+HABIT_CENTRE = np.array([5.52, 0.875, 0, 0])
 
-    def choose(now: Variables, first: Matrix, second: Matrix) -> Variables:
-        x, y = (first + 0.99 * theta * second) ** -0.5, np.exp(now["z"]) * now["k"] ** 0.34
-        c = x + theta * now["c_lag"]
-        k_next = y + 0.9 * now["k"] - 0.36 * np.exp(now["v"]) - c
-        return {"x": x, "c": c, "k_next": k_next, "value": first * (0.34 * y / now["k"] + 0.9)}
 
-    def advance(today: Variables, e: Matrix, e_g: Matrix) -> Variables:
-        z, v = 0.95 * today["z"] + 0.01 * e, 0.95 * today["v"] + 0.01 * e_g
-        return {"k": today["k_next"], "c_lag": today["c"], "z": z, "v": v}
+@cache
+def _habit_beliefs(b: float) -> Rule:
+    nodes, weights = gauss_hermite(2, 2)
 
-    _require_settled(
-        array(output, (5, 2), "The coefficients"),
-        choose,
-        advance,
-        lambda today, tomorrow: (0.99 * tomorrow["value"], tomorrow["x"] ** -2),
-        {"k": 5.5, "c_lag": 0.88, "z": 0, "v": 0},
-        ["k", "c_lag"],
-        seed,
-        "Check the two outcomes: the first contains beta, and the second does not.",
-    )
+    def outcomes(states: Matrix, beliefs: Rule) -> Matrix:
+        then = _habit_step(b, states, beliefs, nodes[:, None])
+        held = beliefs(then)
+        R = 0.34 * np.exp(then[..., 2]) * then[..., 0] ** -0.66 + 0.9
+        both = 0.99 * held[..., 0] * R, held @ [1, 0.99 * b]
+        return np.column_stack([weights @ each for each in both])
+
+    level = -2 * np.log(0.875 * (1 - b))
+    slopes = np.outer([-0.19, 0.2, -1.9, 0.55], [1, 1])
+    guess = np.vstack([[level + np.log(1 - 0.99 * b), level], slopes])
+    return _solve(outcomes, HABIT_CENTRE, np.array([0.3, 0.05, 0.04, 0.04]), guess)
+
+
+def _habit(*strengths: float) -> Draw:
+    """Draw a habit, and states that its economy reaches in five quarters."""
+
+    def draw(rng: np.random.Generator) -> Case:
+        b, states = float(rng.choice(strengths)), np.tile(HABIT_CENTRE, (POINTS, 1))
+        for shocks in rng.uniform(-1.2, 1.2, (5, POINTS, 2)):
+            states = _habit_step(b, states, _habit_beliefs(b), shocks)
+        return {"b": b, "states": states.round(4)}
+
+    return draw
+
+
+@exercise("pea-habit-solved", _habit(0.3, 0.35, 0.4), _habit(0.5, 0.55, 0.6), see=SEVERAL, trials=2)
+def habit_solved(output: Any, b: float, states: Matrix) -> None:
+    """Both beliefs must be near the true expectations, however they were found."""
+    got, true = array(output, (POINTS, 2), "The beliefs"), _habit_beliefs(b)(states)
+    require(not close(got[:, ::-1], true, 0.02), "The two expectations are in the wrong order.")
+    suspects = "Check the budget, and that the first outcome contains beta and the second does not."
+    _require_near(got[:, 0], true[:, 0], "The first belief", suspects)
+    _require_near(got[:, 1], true[:, 1], "The second belief", suspects)
 
 
 @exercise(
@@ -281,39 +314,64 @@ def cash_conditions(output: Any, **given: float) -> None:
     )
 
 
+def _cash_output(states: Matrix, beliefs: Rule) -> tuple[Matrix, Matrix]:
+    """Return the value of goods, and output."""
+    lam, k, tau = beliefs(states)[..., 0], states[..., 0], states[..., 1]
+    return lam, k * (0.64 * (1 - tau) * lam / 2.5) ** (0.64 / 0.36)
+
+
+def _cash_step(
+    mean_tax: float, balanced: bool, states: Matrix, beliefs: Rule, shocks: Matrix
+) -> Matrix:
+    """Return tomorrow's states."""
+    (k, tau, u, v), (e_tau, e_u, e_g) = states.T, np.moveaxis(shocks, -1, 0)
+    lam, y = _cash_output(states, beliefs)
+    cash = 0.96 * 0.4 * np.exp(-u) / lam
+    g = tau * 0.64 * y + cash * np.expm1(u) if balanced else 0.09 * np.exp(v)
+    k_next = y + 0.9 * k - cash - 0.6 / lam - g
+    shocked = mean_tax + 0.01 * e_tau, 0.04 + 0.01 * e_u, 0.8 * v + 0.02 * e_g
+    return np.stack(np.broadcast_arrays(k_next, *shocked), axis=-1)
+
+
+@cache
+def _cash_beliefs(mean_tax: float, balanced: bool) -> Rule:
+    nodes, weights = gauss_hermite(2, 3)
+
+    def outcomes(states: Matrix, beliefs: Rule) -> Matrix:
+        then = _cash_step(mean_tax, balanced, states, beliefs, nodes[:, None])
+        lam, y = _cash_output(then, beliefs)
+        return (weights @ (0.96 * lam * (0.36 * y / then[..., 0] + 0.9)))[:, None]
+
+    level = np.log(2.5 / (0.64 * (1 - mean_tax))) - 0.525
+    guess = np.array([[level], [-0.39], [0.4], [0], [0]])
+    spread = np.array([0.08, 0.02, 0.02, 0.05])
+    return _solve(outcomes, np.array([1.38, mean_tax, 0.04, 0]), spread, guess)
+
+
 def _budget(balanced: bool) -> Draw:
-    return lambda rng: (
-        uniform(mean_tax=(0.22, 0.28))(rng)
-        | {"balanced": balanced, "seed": int(rng.integers(10_000))}
+    """Draw a mean tax rate, and states that its economy reaches in twenty years."""
+
+    def draw(rng: np.random.Generator) -> Case:
+        mean_tax = round(rng.uniform(0.22, 0.28), 2)
+        beliefs = _cash_beliefs(mean_tax, balanced)
+        states = np.tile([1.38, mean_tax, 0.04, 0], (POINTS, 1))
+        for shocks in rng.uniform(-1.5, 1.5, (20, POINTS, 3)):
+            states = _cash_step(mean_tax, balanced, states, beliefs, shocks)
+        return {"mean_tax": mean_tax, "balanced": balanced, "states": states.round(4)}
+
+    return draw
+
+
+@exercise("pea-cash-solved", _budget(False), _budget(True), see=ALGORITHM, trials=4)
+def cash_solved(output: Any, mean_tax: float, balanced: bool, states: Matrix) -> None:
+    """The belief must be near the true expectation, however it was found."""
+    got = array(output, (POINTS,), "The belief")
+    true, other = (_cash_beliefs(mean_tax, rule)(states)[:, 0] for rule in (balanced, not balanced))
+    require(
+        close(got, true, 5e-4) or not close(got, other, 5e-4),
+        "That is the belief under the other rule for purchases.",
     )
-
-
-@exercise("pea-cash-solved", _budget(False), _budget(True), see=ALGORITHM, trials=2)
-def cash_solved(output: Any, mean_tax: float, balanced: bool, seed: int) -> None:
-    """The belief must be the best forecast of the history that it produces."""
-
-    def choose(now: Variables, lam: Matrix) -> Variables:
-        h = now["k"] * (0.64 * (1 - now["tau"]) * lam / 2.5) ** (1 / 0.36)
-        y, cash = now["k"] ** 0.36 * h**0.64, 0.96 * 0.4 * np.exp(-now["u"]) / lam
-        revenue = now["tau"] * 0.64 * y + cash * np.expm1(now["u"])
-        g = revenue if balanced else 0.09 * np.exp(now["v"])
-        k_next = y + 0.9 * now["k"] - cash - 0.6 / lam - g
-        return {"k_next": k_next, "value": lam * (0.36 * y / now["k"] + 0.9)}
-
-    def advance(today: Variables, e_tau: Matrix, e_u: Matrix, e_g: Matrix) -> Variables:
-        tau, u, v = mean_tax + 0.01 * e_tau, 0.04 + 0.01 * e_u, 0.8 * today["v"] + 0.02 * e_g
-        return {"k": today["k_next"], "tau": tau, "u": u, "v": v}
-
-    _require_settled(
-        array(output, (5,), "The coefficients")[:, None],
-        choose,
-        advance,
-        lambda today, tomorrow: 0.96 * tomorrow["value"],
-        {"k": 1.35, "tau": mean_tax, "u": 0.04, "v": 0},
-        ["k"],
-        seed,
-        "Check the rule for purchases, and that tau and u enter the basis in levels.",
-    )
+    _require_near(got, true, "The belief", "Check hours, the cash good and the rule for purchases.")
 
 
 @exercise(

@@ -19,8 +19,8 @@ def with_corrected_constant(X, y):
 
 def without_multiplier(right):
     def answer(y, k_lag, belief, alpha, beta, delta, sigma):
-        c, k, xi, outcome = right(y, k_lag, belief, alpha, beta, delta, sigma)
-        return c, k, xi, outcome + beta * (1 - delta) * xi
+        c, k, lam, outcome = right(y, k_lag, belief, alpha, beta, delta, sigma)
+        return c, k, lam, outcome + beta * (1 - delta) * lam
 
     return answer
 
@@ -30,11 +30,13 @@ def unconstrained(y, k_lag, belief, alpha, beta, delta, sigma):
     return c, y + (1 - delta) * k_lag - c, 0, beta * belief * (alpha * y / k_lag + 1 - delta)
 
 
-def discounted_twice(right):
-    def answer(theta, seed):
-        b = right(theta, seed).copy()
-        b[0, 1] += np.log(0.99)
-        return b
+def at_the_mean(right, column):
+    """Leave out one state, by holding it at its mean."""
+
+    def answer(*inputs):
+        states = np.array(inputs[-1])
+        states[:, column] = states[:, column].mean()
+        return right(*inputs[:-1], states)
 
     return answer
 
@@ -61,8 +63,11 @@ WRONG = {
         "must be discounted": (Phi_1, right[1].subs(beta, 1)),
     },
     "pea-habit-solved": lambda right: {
-        "the second does not": discounted_twice(right),
-        "feasible range": lambda theta, seed: np.full((5, 2), -3.0),
+        "the second does not": lambda b, states: right(b, states) * [1, 0.99],
+        "wrong order": lambda b, states: right(b, states)[:, ::-1],
+        "their logarithms": lambda b, states: np.log(right(b, states)),
+        "That is close": lambda b, states: 1.001 * right(b, states),
+        "first belief is off": at_the_mean(right, 1),
     },
     "pea-cash-conditions": lambda right: {
         "forgoes interest": (theta / lam, *right[1:]),
@@ -70,7 +75,8 @@ WRONG = {
         "interest rate is off": (*right[:3], 1 / beta),
     },
     "pea-cash-solved": lambda right: {
-        "rule for purchases": lambda mean_tax, balanced, seed: right(mean_tax, False, seed),
+        "other rule": lambda mean_tax, balanced, states: right(mean_tax, False, states),
+        "belief is off": at_the_mean(right, 3),
     },
     "pea-cash-tax-shock": lambda right: {
         "acts on hours twice": (*right[:3], right[3].subs(b_tau, 0), right[4]),
