@@ -73,6 +73,16 @@ def european(x):
         text().replace("1990Q1,\n", ""),
         text(date=lambda q: f"France,{q.year},{q.quarter}", heading="country,year,quarter"),
         text(date=lambda q: f"{q.year},Q{q.quarter}", heading="Jahr,Quartal"),
+        text(
+            date=lambda q: (
+                f"{q.year if q.quarter == 1 or q == QUARTERS[0] else ''};{q.quarter}. Quartal"
+            ),
+            separator=";",
+            heading=";",
+        ),
+        text(number=lambda x: f"{x} u", gap=": c"),
+        "Libellé;GDP\nidBank;011794860\nMise à jour;31/05/2024 08:45\nPériode;\n"
+        + text(separator=";")[9:],
         CLEAN.T.to_csv(),
         '"Title","GDP"\n"Unit","£m"\n"Release date","30-09-2020"\n"Notes",""\n' + text()[9:],
     ],
@@ -104,6 +114,7 @@ def test_a_workbook_with_a_sheet_of_notes(read):
     [
         ("year,x\n1990,2001\n1991,1999\n1992,2050\n", {}, "1990", [2001, 1999, 2050]),
         ("x,year\n2001,1990\n1950,1991\n2050,1992\n", {}, "1990", [2001, 1950, 2050]),
+        ("Name,Code,2018 [YR2018],2019 [YR2019]\nx,GDP,1,2\ny,GDP,3,4\n", {}, "2018", [1, 2]),
         ("d,x\n1990-12-31,1\n1991-12-31,2\n", {}, "1990", [1, 2]),
         ("d,x\n1990M11,1\n1990M12,2\n1991M01,3\n", {}, "1990-11", [1, 2, 3]),
         ("d,x\n1990:11,1\n1990:12,2\n1991:1,3\n", {}, "1990-11", [1, 2, 3]),
@@ -138,6 +149,9 @@ def test_frequencies_and_options(read, content, options, first, values):
         ("d,x,x\n1990,1,2\n1991,3,4\n", "More than one series is called 'x'"),
         ("d,x\nJan-90,1\nFeb-90,2\n", "four digits"),
         ("d,x\n17168,1570\n17258,1568\n", "serial numbers"),
+        (text() + "Prel. 1991Q1,3.5\n", "row 8, 'Prel. 1991Q1' is not a date"),
+        ("Year,Quarter,x\n,4,2.5\n2021,1,5.5\n2021,2,6.5\n", "row 2, '' is not a date"),
+        ("d,x,y\n1990,1,1.5 bn\n1991,2,2.5 bn\n", "'1.5 bn' is not a number"),
         ("", "No dates"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (b"\xd0\xcf\x11\xe0", "Save it as xlsx"),
@@ -160,3 +174,9 @@ def test_a_mangled_file_gives_a_frame_or_a_data_error(read, start, length, inser
         return
     assert found.index.is_monotonic_increasing
     assert (found.dtypes == "float64").all()
+
+
+def test_an_sdmx_file_has_one_series(read):
+    rows = [f"FRA,2015,{year},{value},6\n" for year, value in [(2012, 3), (2010, 1), (2011, 2)]]
+    found = read("REF_AREA,BASE_PER,TIME_PERIOD,OBS_VALUE,UNIT_MULT\n" + "".join(rows))
+    assert (found.to_dict("list"), str(found.index[0])) == ({"OBS_VALUE": [1, 2, 3]}, "2010")

@@ -17,6 +17,7 @@ _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 
 _YEAR, _GAP = r"(?P<y>(?:1[5-9]|2[01])\d\d)", r"[-\s./:_,]*"
 _MONTH = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*"
+_GERMAN = {"mär": "mar", "mai": "may", "okt": "oct", "dez": "dec"}
 _TIME = r"(?:[t\s,]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:z|utc|[ap]m|[-+]\d\d:?\d\d)?)?"
 _DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
 _FORMS = [
@@ -25,7 +26,7 @@ _FORMS = [
         ("Y", rf"{_YEAR}(?:\.0)?"),
         ("Q", rf"{_YEAR}{_GAP}(?:q|t|k|quarter|qtr)\s?0?(?P<a>[1-4])"),
         ("Q", rf"{_YEAR}{_GAP}(?P<a>iv|i{{1,3}})"),
-        ("Q", rf"{_YEAR}[-\s./:]+(?P<a>[1-4])\s?q"),
+        ("Q", rf"{_YEAR}[-\s./:]+(?P<a>[1-4])\.?\s?(?:q|quartal)"),
         ("Q", rf"(?:q|t|quarter)\s?(?P<a>[1-4]){_GAP}{_YEAR}"),
         ("Q", rf"(?P<a>[1-4])(?:st|nd|rd|th|\.)?\s?(?:q|t|quarter|quartal){_GAP}{_YEAR}"),
         ("M", rf"{_YEAR}{_GAP}m(?P<a>\d\d?)"),
@@ -64,6 +65,8 @@ def parse_date(cell: object) -> Date | None:
     if len(text) > 40:
         return None
     plain = " ".join(text.lower().replace("–", "-").split())
+    plain = re.sub(r" ?(\[yr\d+\]|\([pre]\))$", "", plain)  # a database's code, or a flag
+    plain = re.sub("|".join(_GERMAN), lambda match: _GERMAN[match[0]], plain)
     for kind, form in _FORMS:
         if match := form.fullmatch(plain):
             found = match.groupdict()
@@ -138,7 +141,7 @@ def _regular(dates: Sequence[Date], swap: bool) -> tuple[list[int], str]:
 def _parts_are_quarters(dates: Sequence[Date]) -> bool:
     """Decide whether 1990:3 is a quarter or a month."""
     numbers = {date.part for date in dates}
-    if max(numbers) > 4 or len(numbers) == 1:
+    if max(numbers) > 4 or len(numbers) == 1 or re.fullmatch(r"\d{4}-0\d", dates[0].text):
         return False
     if len({date.year for date in dates}) > 1:
         return True

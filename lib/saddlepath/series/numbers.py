@@ -23,7 +23,7 @@ _GAPS = {
     "null",
     "nd",
 }
-_GAPS |= {"#na", "none"}
+_GAPS |= {"#na", "none", "---"}
 _PATTERNS = {
     decimal: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:(?:[{group}]|[ '])\d{{2,3}})*[{group} ']\d{{3}})"
@@ -38,7 +38,9 @@ _SPELLINGS = str.maketrans({"−": "-", "–": "-", "—": "-", "’": "'"} | di
 def cleaned(cell: object) -> str:
     """Return a cell's text without currency, percent sign, brackets for a minus, or a flag."""
     text = " ".join(str(cell).lower().translate(_SPELLINGS).split())
-    text = re.sub(r"(?<=[\d:])(?: [bdepr]{1,2}| ?\([bdepr]\))$", "", text)  # provisional, and so on
+    text = re.sub(
+        r"(?<=[\d:])(?: [bcdefprsuz]{1,3}| ?\([bdepr]\))$", "", text
+    )  # provisional, and so on
     text = re.sub(r"^([-+]) ", r"\1", text.removeprefix("'"))
     return "-" + text[1:-1].strip() if text.startswith("(") and text.endswith(")") else text
 

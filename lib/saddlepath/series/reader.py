@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _DATE_HEADING = re.compile(
-    r"(observation.)?date|(time.)?period|time|year|quarter|month|title", re.IGNORECASE
+    r"(observation.)?date|(time.)?period|time|year|quarter|month|title|libellé", re.IGNORECASE
 )
 _PARTS = {"quarter": "Q", "qtr": "Q", "month": "M"}
 
@@ -114,6 +114,9 @@ def _date_column(table: Table, unit: str) -> _Found:
         dates = columns[j].values()
         if any(date.kind != "Y" for date in dates):
             return len({date[:4] for date in dates}) + 0.5, -j
+        above = (row[j] for row in table.rows[: min(columns[j])] if j < len(row))
+        if any(_DATE_HEADING.fullmatch(str(cell)) for cell in above):
+            return len(dates) + 0.25, -j
         years = [date.year for date in dates]
         steps = Counter(abs(a - b) for a, b in pairwise(years))
         return (len(years) if 2 * (steps[0] + steps[1]) >= len(years) else 0), -j
@@ -127,11 +130,13 @@ def _frame(
 ) -> pd.DataFrame:
     import pandas as pd
 
-    dates = _data_rows(found)
+    dates = _data_rows(_with_years_repeated(found))
     width = max(len(found.table.rows[i]) for i in dates)
     columns = [j for j in range(width) if j != found.column]
-    columns = [j for j in columns if any(numbers.decimals_for(found.cell(i, j)) for i in dates)]
+    columns = [j for j in columns if any(_numeric(found.cell(i, j)) for i in dates)]
     names = _names(found, min(dates), columns)
+    if "OBS_VALUE" in names.values():  # in an SDMX file the other numbers describe this one
+        names = {j: name for j, name in names.items() if name == "OBS_VALUE"}
     dates = _with_parts(found, dates, names)
     if frequency and len({date.kind for date in dates.values()} & set(MONTHS_IN)) > 1:
         dates = {i: date for i, date in dates.items() if date.kind == frequency}
@@ -156,6 +161,26 @@ def _frame(
     return frame.reindex(pd.period_range(min(index), max(index), name="date"))
 
 
+def _numeric(cell: object) -> bool:
+    """Whether a cell is a number, perhaps with a unit or a flag attached."""
+    return bool(
+        numbers.decimals_for(cell) or re.fullmatch(r"-?\d+[.,]\d+ ?[^\d\s]{1,9}", str(cell))
+    )
+
+
+def _with_years_repeated(found: _Found) -> _Found:
+    """Where a year is written only beside its first quarter or month, carry it down."""
+    dates = dict(found.dates)
+    for i in range(1, len(found.table.rows)):
+        before, part = dates.get(i - 1), found.cell(i, found.column + 1)
+        if before and before.kind == "Y" and found.cell(i, found.column) == "" and part != "":
+            heading = (str(found.cell(j, found.column + 1)).lower() for j in range(min(dates)))
+            named = not numbers.decimals_for(part) and parse_date(f"{before.year} {part}")
+            if named or _PARTS.keys() & set(heading):
+                dates[i] = before
+    return found._replace(dates=dates)
+
+
 def _data_rows(found: _Found) -> dict[int, Date]:
     """Return the dated rows, making sure that no observation is lost with the other rows."""
     filled = [i for i in found.dates if found.has_number(i)]
@@ -167,7 +192,8 @@ def _data_rows(found: _Found) -> dict[int, Date]:
     for i in range(max(first - 1, 0), len(found.table.rows)):
         label = str(found.cell(i, found.column)).strip()
         like_a_date = re.match(r"\W*(?:[A-Za-z]{1,3}\W*)?\d", label[:40])
-        suspect = first < i < last or like_a_date or (i == last + 1 and not label)
+        adjoining = i in (first - 1, last + 1) and (not label or re.search(r"\d{4}", label))
+        suspect = first < i < last or like_a_date or adjoining
         if suspect and i not in dates and found.has_number(i):
             raise DataError(f"In {found.unit} {i + 1}, {label!r} is not a date that can be read.")
     return dates
@@ -180,6 +206,8 @@ def _names(found: _Found, first: int, columns: list[int]) -> dict[int, str]:
         return [" ".join(str(found.cell(i, j)).split()) for j in columns]
 
     above = [i for i in reversed(range(first)) if any(texts(i))]
+    above = [i for i in above if len(set(texts(i))) == len(columns)] or above
+    above = [i for i in above if not all(map(parse_date, texts(i)))] or above
     named = [i for i in above if _DATE_HEADING.fullmatch(str(found.cell(i, found.column)))]
     worded = [i for i in above if not any(map(numbers.decimals_for, texts(i)))]
     row = next(iter(named or worded or above), None)
