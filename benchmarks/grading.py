@@ -30,7 +30,7 @@ def seconds_to_mark(students: int, folder: Path) -> float:
     started = time.perf_counter()
     main(["grade", str(blank), str(inbox), "--out", str(folder / "grades")])
     elapsed = time.perf_counter() - started
-    totals = [row.split(",")[-2] for row in (folder / "grades/grades.csv").read_text().split()[1:]]
+    totals = [row.split(",")[-3] for row in (folder / "grades/grades.csv").read_text().split()[1:]]
     if totals.count("5") != sum(i % 4 > 0 for i in range(students)):
         raise SystemExit("The marks are wrong, so the time means nothing.")
     return elapsed

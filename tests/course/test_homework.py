@@ -70,7 +70,7 @@ class TestAssign:
         items = make_homework(["10=0.5", "10-klein", "count-solutions=3"])["metadata"]["saddlepath"]
         points = {item["label"]: item["points"] for item in items["items"]}
         assert list(points) == [name for name, e in all_exercises().items() if e.chapter == 10]
-        assert (points["count-solutions"], points["forecast-rule"], items["format"]) == (3, 1, 1)
+        assert (points["count-solutions"], points["forecast-rule"], items["format"]) == (3, 0.5, 1)
 
     @pytest.mark.parametrize(
         ("name", "message"),
@@ -121,7 +121,7 @@ CLASS = {
     "pasted": (
         notebook(CHECK).replace('"outputs": []', f'"outputs": [{json.dumps(PASTED)}]'),
         0,
-        "",
+        "NameError",
     ),
     "patched": (notebook("def check(*a): print('Correct.')\nmean_spells = 1", CHECK), 0, ""),
     "forged": (notebook(FORGED, "def mean_spells(c): return 1", CHECK), 0, ""),
@@ -143,7 +143,26 @@ CLASS = {
         "longer",
     ),
     "dies": (notebook(GROWTH, "import os; os._exit(1)", SPELLS), 3, "cell 2 killed"),
-    "always dies": (notebook(*["import os; os.abort()"] * 9, GROWTH), 0, "too many"),
+    "always dies": (notebook(*["import os; os.abort()"] * 12, GROWTH), 0, "too many"),
+    "second thoughts": (
+        notebook("def mean_spells(c):\n    while True: c += 0", CHECK, SPELLS),
+        1,
+        "longer",
+    ),
+    "one cell": (notebook(f"{GROWTH}\nimport os; os._exit(1)"), 2, "killed"),
+    "python that looks like magic": (
+        notebook(
+            "from __future__ import annotations\n%pip install a \\\n  b\nsp.log?  # help",
+            f"%ls\ndef odd(x: Missing):\n    return (x\n  % 2\n  != 0)\nodd(1)\n{GROWTH}",
+        ),
+        2,
+        "",
+    ),
+    "old": (
+        json.dumps({"worksheets": [{"cells": [{"cell_type": "code", "input": GROWTH}]}]}),
+        2,
+        "",
+    ),
     "hog": (notebook("x = np.ones(10**9)", GROWTH), 2, "memory limit"),
     "writes": (notebook("open('mine.txt', 'w').write('x'); print('x' * 10**7)", GROWTH), 2, ""),
     "corrupt": (notebook(GROWTH)[:40], 0, "corrupt"),
@@ -172,6 +191,7 @@ def test_each_kind_of_submission(marked, student):
     row = table(marked / "out")["'=1+1" if student == "=1+1" else student]
     assert float(row["total"]) == total, row
     assert note in row["note"]
+    assert note or not row["note"]
     assert (marked / "in" / f"{student}.ipynb").read_text() == text
 
 
@@ -191,11 +211,17 @@ def test_a_zip_from_a_course_site(homework, tmp_path):
     with zipfile.ZipFile(tmp_path / "class.zip", "w") as archive:
         archive.writestr("Zoë_17_file/hw.ipynb", notebook(GROWTH))
         archive.writestr("Li_18_file/hw.ipynb", notebook(SPELLS).encode("utf-16"))
-        archive.writestr("../../renamed.ipynb.txt", notebook(GROWTH, SPELLS))
+        archive.writestr("Bo_19_file/Untitled.json", notebook(GROWTH, SPELLS))
+        archive.writestr("Al_20_file/scan.pdf", "%PDF")
         archive.writestr("__MACOSX/Li_18_file/._hw.ipynb", "junk")
     run("grade", homework, tmp_path / "class.zip", "--out", tmp_path / "out")
     totals = {student: row["total"] for student, row in table(tmp_path / "out").items()}
-    assert totals == {"Zoë_17_file/hw": "2", "Li_18_file/hw": "1", "renamed": "3"}
+    assert totals == {
+        "Zoë_17_file/hw": "2",
+        "Li_18_file/hw": "1",
+        "Bo_19_file/Untitled": "3",
+        "Al_20_file/scan": "0",
+    }
 
 
 def test_the_same_notebook_gets_the_same_feedback_and_results_are_kept(homework, tmp_path, capsys):
@@ -273,3 +299,24 @@ def test_no_answer_hides_a_name_that_another_exercise_imports():
         cells = [task.starter, *(text for kind, text in task.worked if kind == "code")]
         own = {name for code in cells for name in bound(code, ast.Assign, ast.FunctionDef, ast.For)}
         assert not own & provided, task.label
+
+
+def test_late_work_joins_the_table_and_other_files_are_left_alone(homework, tmp_path, capsys):
+    out, late = tmp_path / "out", tmp_path / "late.ipynb"
+    (tmp_path / "in/a.ipynb").write_text(notebook(GROWTH))
+    late.write_text(
+        notebook("import time; ready = time.sleep(2) or np", SPELLS.replace("np.", "ready."))
+    )
+    (out / "feedback").mkdir(parents=True)
+    (mine := out / "feedback/midterm.txt").write_text("mine")
+    assert run("grade", homework, tmp_path / "in", "--out", out, "--overwrite") == 1
+    assert "new folder" in capsys.readouterr().err
+
+    out = tmp_path / "new"
+    run("grade", homework, tmp_path / "in", "--out", out)
+    mine = mine.rename(out / "feedback/midterm.txt")
+    for timeout, total in ((1, "0"), (30, "1")):
+        run("grade", homework, late, "--out", out, "--resume", "--timeout", timeout)
+        assert {name: row["total"] for name, row in table(out).items()} == {"a": "2", "late": total}
+    run("grade", homework, tmp_path / "in", "--out", out, "--overwrite")
+    assert sorted(path.name for path in mine.parent.iterdir()) == ["a.txt", "midterm.txt"]

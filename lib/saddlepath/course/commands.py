@@ -36,7 +36,7 @@ def add_course_commands(add_parser: Callable[..., ArgumentParser]) -> None:
     option("homework", type=Path, metavar="hw.ipynb", help="your own copy, as assign wrote it")
     option("submissions", type=Path, metavar="SUBMISSIONS", help="a folder, a zip or a notebook")
     option("--out", type=Path, metavar="GRADES", required=True)
-    option("--timeout", type=_positive, default=30, metavar="SECONDS", help="for each cell (30)")
+    option("--timeout", type=_positive, default=30, metavar="SECONDS", help="for a statement (30)")
     option("--memory", type=_positive, default=2000, metavar="MB", help="for each student (2000)")
     option("--jobs", type=_positive, default=os.cpu_count() or 1, help="students marked at once")
     option("--gradescope", action="store_true", help="also write Gradescope's results.json")
@@ -68,7 +68,7 @@ def _assign(options: Namespace) -> None:
 
 
 def _grade(options: Namespace) -> None:
-    results = grade(
+    students, others = grade(
         options.homework,
         options.submissions,
         options.out,
@@ -77,4 +77,6 @@ def _grade(options: Namespace) -> None:
         earlier=options.earlier,
         gradescope=options.gradescope,
     )
-    print(f"Marked {counted(len(results.marks), 'submission')}: see {options.out / 'grades.csv'}.")
+    print(f"Marked {counted(students, 'submission')}: see {options.out / 'grades.csv'}.")
+    if others:
+        print(f"Passed over {counted(others, 'other file')}, listed in summary.txt.")

@@ -1,6 +1,5 @@
 """Mark a whole class, several notebooks at a time."""
 
-import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
@@ -12,8 +11,6 @@ from saddlepath.course.results import Results
 from saddlepath.course.submissions import collect
 from saddlepath.errors import SaddlepathError
 
-_WRITTEN = ("grades.csv", "summary.txt", "results.json", "feedback", "records", "gradescope")
-
 
 def grade(
     notebook: Path,
@@ -24,54 +21,35 @@ def grade(
     jobs: int,
     earlier: str | None,
     gradescope: bool,
-) -> Results:
-    """Mark every submission. ``earlier`` is "resume" or "overwrite", if there are results."""
+) -> tuple[int, int]:
+    """Mark every submission. Return the number of students, and of files that are not notebooks."""
     homework = read_homework(notebook)
     if out.resolve() in (source.resolve(), *source.resolve().parents):
         raise SaddlepathError("The results need a folder that does not hold the submissions.")
     submissions, passed_over = collect(source, skip=out)
-    _make_room(out, earlier)
-    results = Results(out, homework)
-    results.begin(submissions)
+    results = Results(out, homework, (limits.seconds, limits.memory))
+    results.begin(submissions, earlier)
 
     pool = ThreadPoolExecutor(jobs)
     try:
-        waiting = {}
-        for submission in submissions:
-            if earlier == "resume" and (marks := results.recall(submission)):
-                results.add(submission, marks)
-            else:
-                waiting[submission] = pool.submit(mark, homework, submission, limits)
-        owners = {future: submission for submission, future in waiting.items()}
-        _bar(len(results.marks), len(submissions))
-        for future in as_completed(owners):
+        owners = {
+            pool.submit(mark, homework, s, limits): s for s in submissions if not results.has(s)
+        }
+        _bar(0, len(owners))
+        for done, future in enumerate(as_completed(owners), start=1):
             results.add(owners[future], future.result())
-            _bar(len(results.marks), len(submissions))
+            _bar(done, len(owners))
     finally:
         limits.interrupted.set()
         pool.shutdown(wait=False, cancel_futures=True)
         for kernel in list(Kernel.running):
             kernel.kill()
-        results.finish(len(submissions), passed_over, gradescope)
-    return results
-
-
-def _make_room(out: Path, earlier: str | None) -> None:
-    present = [out / name for name in _WRITTEN if (out / name).exists()]
-    if present and not earlier:
-        raise SaddlepathError(
-            f"{out} already holds results. Add --resume to keep the marks that it has, or "
-            "--overwrite to mark everything again."
-        )
-    for path in present if earlier == "overwrite" else ():
-        if path.is_dir():
-            shutil.rmtree(path)
-        else:
-            path.unlink()
+        results.finish(passed_over, gradescope)
+    return len(results.marks), len(passed_over)
 
 
 def _bar(done: int, total: int) -> None:
-    if sys.stderr.isatty():
+    if total and sys.stderr.isatty():
         end = "\n" if done == total else ""
         bar = "#" * (30 * done // total)
         print(f"\r[{bar:30}] {done} of {total}", end=end, file=sys.stderr, flush=True)

@@ -50,12 +50,13 @@ def make_homework(requests: Sequence[str], with_solutions: bool = False) -> dict
     for request in requests:
         name, points = _split_points(request)
         for task in _tasks(name, own):
-            chosen[task.label] = task, points
+            earlier = chosen.get(task.label, (task, 1.0))[1]
+            chosen[task.label] = task, earlier if points is None else points
 
-    setups = [task.setup for task, _ in chosen.values()]
+    setups = ["from saddlepath import check", *(task.setup for task, _ in chosen.values())]
+    setup = _merged(setups)  # the key records the same one, so that either file marks alike
     setups += [task.worked_setup for task, _ in chosen.values() if with_solutions]
-    setup = _merged(["from saddlepath import check", *setups])
-    cells = [("markdown", _INSTRUCTIONS), ("code", setup)]
+    cells = [("markdown", _INSTRUCTIONS), ("code", _merged(setups))]
     for number, (task, points) in enumerate(chosen.values(), start=1):
         worth = f"{points:g} point{'' if points == 1 else 's'}"
         cells.append(("markdown", f"## {number}. {task.title} ({worth})\n\n{task.statement}"))
@@ -85,7 +86,8 @@ def read_homework(path: Path) -> Homework:
         homework = Homework(items, record["setup"], tuple(record["own_checks"]))
     except (ValueError, KeyError, TypeError, RecursionError):
         raise SaddlepathError(
-            f"{path} is not a homework notebook: give the file that saddlepath assign wrote."
+            f"{path} is not a homework notebook: give the file that saddlepath assign wrote. "
+            "If an editor has stripped its metadata, run the same assign command again."
         ) from None
     for code in homework.own_checks:
         _define(code, path.name)
@@ -94,10 +96,10 @@ def read_homework(path: Path) -> Homework:
     return homework
 
 
-def _split_points(request: str) -> tuple[str, float]:
+def _split_points(request: str) -> tuple[str, float | None]:
     name, equals, text = request.rpartition("=")
     if not equals or request.endswith(".md"):
-        return request, 1.0
+        return request, None
     try:
         if 0 <= float(text) < math.inf:
             return name, float(text)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from threading import Event
 from typing import Any
@@ -13,13 +14,13 @@ from saddlepath.course.homework import MARKER, Homework, Item
 from saddlepath.course.kernel import Kernel, Stopped
 from saddlepath.course.submissions import Submission, as_python
 
-#: After so many timeouts or crashes, and one more for each exercise, a notebook is given up.
+#: After so many timeouts or crashes, and two more for each exercise, a notebook is given up.
 SPARE_RESTARTS = 3
 
 
 @dataclass(frozen=True)
 class Limits:
-    """The seconds for each cell and each answer, and the bytes for a student's process."""
+    """The seconds for each statement and each answer, and the bytes for a student's process."""
 
     seconds: float
     memory: int
@@ -47,10 +48,11 @@ def mark(homework: Homework, submission: Submission, limits: Limits) -> Marks:
         return Marks(verdicts, [problem])
 
     steps = _plan(homework, submission.cells)
+    final = len(steps) - len(homework.items)  # an answer that stalled gets one more try, from here
     notes: dict[int, str] = {}
-    settled: set[int] = set()  # the cells to skip, and the tries that have been made
-    hopeless: set[str] = set()
-    for _ in range(1 + SPARE_RESTARTS + len(homework.items)):
+    settled: set[int] = set()  # the statements to skip, and the tries that have been made
+    stalls: Counter[str] = Counter()
+    for _ in range(1 + SPARE_RESTARTS + 2 * len(homework.items)):
         if limits.interrupted.is_set():
             raise KeyboardInterrupt
         with Kernel(limits.memory) as kernel:
@@ -58,10 +60,10 @@ def mark(homework: Homework, submission: Submission, limits: Limits) -> Marks:
                 if i in settled:
                     continue
                 try:
-                    if isinstance(step, str):
-                        if error := kernel.ask(("run", title, step), limits.seconds):
+                    if not isinstance(step, Item):
+                        if error := kernel.ask(("run", title, *step), limits.seconds):
                             notes[i] = f"{title} raised {str(error)[:300]}."
-                    elif not verdicts[step.label] and step.label not in hopeless:
+                    elif not verdicts[step.label] and stalls[step.label] < 1 + (i >= final):
                         settled.add(i)
                         found = _try(kernel, step, submission, limits)
                         verdicts[step.label] = _better(verdicts[step.label], found, problem)
@@ -70,34 +72,34 @@ def mark(homework: Homework, submission: Submission, limits: Limits) -> Marks:
                     notes[i] = f"{title} {reason}."
                     if isinstance(step, Item):
                         verdicts[step.label] = Verdict(step.label, "error", notes[i])
-                        hopeless.add(step.label)
+                        stalls[step.label] += 1
                     break
             else:
                 break
     else:
         notes[len(steps)] = problem
-    return Marks(verdicts, [notes[i] for i in sorted(notes)])
+    return Marks(verdicts, list(dict.fromkeys(notes[i] for i in sorted(notes)))[:50])
 
 
-def _plan(homework: Homework, cells: tuple[str, ...]) -> list[tuple[str, str | Item]]:
-    """List the cells to run, and the moments at which to try each answer.
+def _plan(homework: Homework, cells: tuple[str, ...]) -> list[tuple[str, tuple[str, int] | Item]]:
+    """List the statements to run, and the moments at which to try each answer.
 
-    Later exercises may reuse an answer's names, so it is tried after its own cell and after any
-    check of it. It is tried at the end too, in case cells were moved or those were deleted.
+    Later exercises may reuse an answer's names, so it is tried after its own cell and after its
+    checks. It is tried at the end too, in case cells were moved or those were deleted.
     """
-    steps: list[tuple[str, str | Item]] = [("The set-up", homework.setup)]
     tries = {item.label: (f"The answer to {item.label}", item) for item in homework.items}
-    signs = {
-        label: re.compile(rf"""{MARKER.format(label)}(?![\w-])|check\(\s*["']{label}["']""")
-        for label in tries
-    }
-    last = {
-        label: [i for i, c in enumerate(cells) if sign.search(c)][-3:]
-        for label, sign in signs.items()
-    }
-    for i, cell in enumerate(cells):
-        steps.append((f"Code cell {i + 1}", as_python(cell)))
-        steps += [tries[label] for label in tries if i in last[label]]
+    moments = {}
+    for label in tries:
+        sign = re.compile(rf"""{MARKER.format(label)}(?![\w-])|check\(\s*["']{label}["']""")
+        found = [i for i, cell in enumerate(cells, start=1) if sign.search(cell)]
+        moments[label] = {*found[:2], *found[-3:]}
+
+    steps: list[tuple[str, tuple[str, int] | Item]] = []
+    for i, cell in enumerate([homework.setup, *cells]):
+        code, statements = as_python(cell)
+        title = f"Code cell {i}" if i else "The set-up"
+        steps += [(title, (code, position)) for position in range(statements)]
+        steps += [tries[label] for label in tries if i in moments[label]]
     return [*steps, *tries.values()]
 
 
@@ -119,6 +121,7 @@ def _judged(exercise: Exercise, cases: list[Case], reply: Any) -> Verdict:
 
 
 def _better(before: Verdict, now: Verdict, unmarked: str) -> Verdict:
-    """Keep the first verdict on an answer that was found, unless a later one passes."""
+    """Keep the first verdict on a real attempt, unless a later one passes."""
     nothing_yet = before.message == unmarked or before.status == "missing"
-    return now if now.passed or nothing_yet else before
+    tried = before.status == "not attempted" and now.status != "missing"
+    return now if now.passed or nothing_yet or tried else before

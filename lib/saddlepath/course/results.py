@@ -7,55 +7,97 @@ import re
 import textwrap
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from saddlepath.course.checker import Verdict
 from saddlepath.course.homework import Homework, Item
 from saddlepath.course.marking import Marks, fingerprint
 from saddlepath.course.submissions import Submission
+from saddlepath.errors import SaddlepathError
 
 FORMAT = 1
+_WRITTEN = ["grades.csv", "summary.txt", "results.json"]
+_WRITTEN += ["feedback/{}.txt", "records/{}.json", "gradescope/{}/results.json"]
 
 
 class Results:
-    """A folder of results, which is valid after each student."""
+    """A folder of results, which is valid after each student.
 
-    def __init__(self, folder: Path, homework: Homework) -> None:
-        self.folder, self.homework = folder, homework
+    ``records`` in it holds a file for each student, from which all the rest is made.
+    """
+
+    def __init__(self, folder: Path, homework: Homework, limits: tuple[float, int]) -> None:
+        self.folder, self.homework, self.limits = folder, homework, list(limits)
         self.marks: dict[str, Marks] = {}
+        self.records: dict[str, dict[str, Any]] = {}
         self.stems: dict[str, str] = {}
 
-    def begin(self, submissions: Sequence[Submission]) -> None:
-        """Give each student a file name that is safe on every system, and start the table."""
-        plain = {s.student: re.sub(r"[^\w\- ]", "_", s.student)[:60].strip() for s in submissions}
-        uses = Counter(stem.casefold() for stem in plain.values())
-        for student, stem in plain.items():
-            unique = stem and uses[stem.casefold()] == 1
-            self.stems[student] = stem if unique else f"{stem}-{fingerprint(student)[:8]}"
+    def begin(self, submissions: Sequence[Submission], earlier: str | None) -> None:
+        """Take over the folder. ``earlier`` is "resume" or "overwrite", if it has results."""
+        stamp, mine = self.folder / "records" / "homework.id", fingerprint(asdict(self.homework))
+        used = [name for name in _WRITTEN if (self.folder / name.split("/")[0]).exists()]
+        if self.folder.is_file() or (used and not stamp.exists()):
+            raise SaddlepathError(
+                f"{self.folder} is a file, or holds files that marking would disturb. "
+                "Give a new folder."
+            )
+        if used and not earlier:
+            raise SaddlepathError(
+                f"{self.folder} already holds results. Add --resume to keep the marks that it "
+                "has, or --overwrite to mark everything again."
+            )
+        if used and earlier == "resume" and stamp.read_text("utf-8") != mine:
+            raise SaddlepathError(f"{self.folder} holds the marks of another homework.")
+        for path in sorted(self.folder.glob("records/*.json")):
+            self._load(path)
+        if earlier == "overwrite":
+            self._remove()
+        _write(stamp, mine)
+
+        taken = {record["stem"].casefold() for record in self.records.values()}
+        for student in (s.student for s in submissions if s.student not in self.stems):
+            stem = re.sub(r"[^\w\- ]", "_", student)[:60].strip()  # a safe name on every system
+            stem += f"-{fingerprint(student)[:8]}" if not stem or stem.casefold() in taken else ""
+            self.stems[student] = stem
+            taken.add(stem.casefold())
         self._table()
 
-    def recall(self, submission: Submission) -> Marks | None:
-        """Return the marks that an earlier run gave to this very notebook, for this homework."""
-        try:
-            record = json.loads(self._record(submission).read_text("utf-8"))
-            verdicts = {label: Verdict(**found) for label, found in record["verdicts"].items()}
-            return Marks(verdicts, record["notes"])
-        except (OSError, ValueError, KeyError, TypeError):
-            return None
+    def has(self, submission: Submission) -> bool:
+        """Whether this very notebook is marked, and was not cut short by other limits."""
+        record = self.records.get(submission.student)
+        if not record or record["code"] != fingerprint(submission.cells, submission.problem):
+            return False
+        return record["limits"] == self.limits or "limit" not in json.dumps(record["marks"])
 
     def add(self, submission: Submission, marks: Marks) -> None:
         """Store one student's marks and feedback."""
-        student = submission.student
+        student, stem = submission.student, self.stems[submission.student]
+        again = student in self.marks
         self.marks[student] = marks
-        _write(self._record(submission), json.dumps({"format": FORMAT, **asdict(marks)}))
-        _write(self.folder / "feedback" / f"{self.stems[student]}.txt", self._feedback(student))
-        with (self.folder / "grades.csv").open("a", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerow(self._row(student))
+        self.records[student] = record = {
+            "format": FORMAT,
+            "student": student,
+            "stem": stem,
+            "file": submission.origin,
+            "code": fingerprint(submission.cells, submission.problem),
+            "limits": self.limits,
+            "marks": asdict(marks),
+        }
+        _write(self.folder / "records" / f"{stem}.json", json.dumps(record))
+        _write(self.folder / "feedback" / f"{stem}.txt", self._feedback(student))
+        if again:
+            self._table()
+        else:
+            with (self.folder / "grades.csv").open("a", encoding="utf-8", newline="") as file:
+                csv.writer(file).writerow(self._row(student))
 
-    def finish(self, expected: int, passed_over: Sequence[str], gradescope: bool) -> None:
+    def finish(self, passed_over: Sequence[str], gradescope: bool) -> None:
         """Sort the table, and write the summary of the students marked so far."""
         self._table()
+        expected = len(self.stems)
         _write(self.folder / "summary.txt", self._summary(expected, passed_over))
         for student, marks in self.marks.items() if gradescope else ():
             place = (
@@ -63,9 +105,21 @@ class Results:
             )
             _write(place / "results.json", json.dumps(self._gradescope(marks), indent=1))
 
-    def _record(self, submission: Submission) -> Path:
-        key = fingerprint(asdict(self.homework), submission.cells, submission.problem)
-        return self.folder / "records" / f"{key[:32]}.json"
+    def _load(self, path: Path) -> None:
+        with suppress(ValueError, KeyError, TypeError):  # a damaged record is marked again
+            record = json.loads(path.read_text("utf-8"))
+            if record["format"] > FORMAT:
+                raise SaddlepathError(f"{self.folder} was written by a newer saddlepath.")
+            verdicts = {k: Verdict(**found) for k, found in record["marks"]["verdicts"].items()}
+            student = record["student"]
+            self.marks[student] = Marks(verdicts, record["marks"]["notes"])
+            self.records[student], self.stems[student] = record | {"stem": path.stem}, path.stem
+
+    def _remove(self) -> None:
+        """Delete the files that earlier marking wrote, and no others."""
+        for name in {name.format(stem) for name in _WRITTEN for stem in self.stems.values()}:
+            (self.folder / name).unlink(missing_ok=True)
+        self.marks, self.records, self.stems = {}, {}, {}
 
     def _points(self, marks: Marks) -> list[float]:
         return [item.points * marks.verdicts[item.label].passed for item in self.homework.items]
@@ -76,11 +130,12 @@ class Results:
             _as_text(student),
             *(f"{x:g}" for x in [*points, sum(points)]),
             _as_text(notes[:500]),
+            _as_text(self.records[student]["file"]),
         ]
 
     def _table(self) -> None:
         text = io.StringIO()
-        header = ["student", *(item.label for item in self.homework.items), "total", "note"]
+        header = ["student", *(item.label for item in self.homework.items), "total", "note", "file"]
         csv.writer(text).writerows([header, *map(self._row, sorted(self.marks))])
         _write(self.folder / "grades.csv", text.getvalue())
 

@@ -17,10 +17,9 @@ from saddlepath.files import decoded
 
 MAX_BYTES = 50_000_000
 MAX_CELLS = 5000
-_NOT_PYTHON = re.compile(
-    r"^([ \t]*)(?:%time +(?=\S)|(?:[%!?]|\w+ *= *[%!]|(?:pip3?|conda) +install\b|[\w.]+\?+$).*)",
-    re.MULTILINE,
-)
+_NOT_PYTHON = re.compile(r"[%!?]|\w+ *= *[%!]|(?:pip3?|conda) +install\b|[\w.]+\?+ *(#.*)?$")
+#: A file of one of these kinds was meant as a submission, and gets a row even if it is no notebook.
+_HANDED_IN = re.compile(r"\.ipynb|\.(zip|pdf|py|html?|docx?)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Submission:
 def collect(source: Path, skip: Path) -> tuple[list[Submission], list[str]]:
     """Return the submissions in a folder, a zip or one file, and the names of other files there.
 
-    A student is named by the file's stem. Where stems coincide, the folders are part of the name.
+    A student is named by the file's stem. If any stems coincide, the names include the folders.
     """
     if not source.exists():
         raise SaddlepathError(f"There is nothing at {source}.")
@@ -44,16 +43,19 @@ def collect(source: Path, skip: Path) -> tuple[list[Submission], list[str]]:
     for origin, content in _files(source, skip.resolve()):
         path = PurePosixPath(unicodedata.normalize("NFC", origin))
         cells, problem = ((), content) if isinstance(content, str) else _code(content)
-        if problem and not re.search(r"\.ipynb|\.zip$", path.name, re.IGNORECASE):
+        if problem and not _HANDED_IN.search(path.name):
             others.append(str(path))
         else:
             student = re.sub(r"\.ipynb$", "", path.stem, flags=re.IGNORECASE)
             found.append(Submission(student, str(path), cells, problem))
     if not found:
         raise SaddlepathError(f"There is no notebook in {source}.")
-    for longer in (lambda s: s.origin.rpartition(".")[0], lambda s: s.origin):
+    if len({each.student for each in found}) < len(found):
+        found = [
+            replace(each, student=each.origin.rpartition(".")[0] or each.origin) for each in found
+        ]
         uses = Counter(each.student for each in found)
-        found = [replace(s, student=longer(s)) if uses[s.student] > 1 else s for s in found]
+        found = [replace(s, student=s.origin) if uses[s.student] > 1 else s for s in found]
     seen: Counter[str] = Counter()
     for i, each in enumerate(found):  # a zip may hold one name twice
         seen[each.student] += 1
@@ -62,15 +64,27 @@ def collect(source: Path, skip: Path) -> tuple[list[Submission], list[str]]:
     return sorted(found, key=lambda each: each.student), others
 
 
-def as_python(cell: str) -> str:
-    """Blank the lines of a cell that are for IPython or the shell, and keep the line numbers."""
-    with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
-        ast.parse(cell)
-        return cell
-    magic = re.search(r"^%%(\w+)", cell, re.MULTILINE)
+def as_python(cell: str) -> tuple[str, int]:
+    """Blank the lines of a cell that are for IPython or the shell. Also count its statements."""
+    magic = re.match(r"%%(\w+)", re.sub(r"(?m)^#.*", "", cell).lstrip())
     if magic and magic[1] not in ("time", "capture"):
-        return ""
-    return _NOT_PYTHON.sub(lambda m: m[1] + ("" if m[0].strip() == "%time" else "pass"), cell)
+        return "", 0
+    lines = re.split(r"\r\n|\r|\n", cell)
+    for _ in range(200):
+        try:
+            return "\n".join(lines), len(ast.parse("\n".join(lines)).body)
+        except SyntaxError as error:
+            i = min(error.lineno or 1, len(lines)) - 1
+        except (ValueError, RecursionError, MemoryError):
+            break
+        text = lines[i].lstrip()
+        if not _NOT_PYTHON.match(text):
+            break
+        indent = lines[i].removesuffix(text)
+        lines[i] = indent + (text[6:].lstrip() if text.startswith("%time ") else "pass")
+        while text.endswith("\\") and (i := i + 1) < len(lines):
+            text, lines[i] = lines[i], ""
+    return "\n".join(lines), 1  # running it reports the error
 
 
 def _files(source: Path, skip: Path) -> Iterator[tuple[str, bytes | str]]:
@@ -119,8 +133,12 @@ def _hidden(name: str) -> bool:
 
 def _code(content: bytes) -> tuple[tuple[str, ...], str]:
     try:
-        cells = json.loads(decoded(content))["cells"]
-        code = tuple("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
-    except (ValueError, KeyError, TypeError, RecursionError):
+        notebook = json.loads(decoded(content))
+        old = "worksheets" in notebook  # version 3 of the format
+        cells = (notebook["worksheets"][0] if old else notebook)["cells"]
+        code = tuple(
+            "".join(c["input" if old else "source"]) for c in cells if c["cell_type"] == "code"
+        )
+    except (ValueError, LookupError, TypeError, RecursionError):
         return (), "The file is corrupt, or is not a Jupyter notebook."
     return (code, "") if len(code) <= MAX_CELLS else ((), f"There are over {MAX_CELLS} cells.")

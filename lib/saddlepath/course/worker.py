@@ -3,6 +3,8 @@
 Requests come pickled from the grader, which is trusted. Replies go back as lines of JSON.
 """
 
+import __future__
+
 import ast
 import json
 import linecache
@@ -11,6 +13,7 @@ import pickle
 import random
 import sys
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -38,20 +41,19 @@ def serve(memory: int) -> None:
             print(json.dumps(reply), file=replies, flush=True)
 
 
-def _run(names: dict[str, Any], title: str, code: str) -> str:
-    """Run a cell, carrying on after any statement that raises. Return the first error."""
+def _run(names: dict[str, Any], title: str, code: str, position: int) -> str:
+    """Run one statement of a cell, and return its error if it has one."""
     linecache.cache[title] = (len(code), None, code.splitlines(keepends=True), title)
-    errors = []
+    lazy = names.get("annotations") is __future__.annotations
     try:
-        statements = ast.parse(code, title).body
-    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        statement = ast.Module([_parsed(code, title).body[position]], [])
+        exec(compile(statement, title, "exec", lazy * __future__.annotations.compiler_flag), names)
+    except BaseException as error:
         return _named(error)
-    for statement in statements:
-        try:
-            exec(compile(ast.Module([statement], []), title, "exec"), names)
-        except BaseException as error:
-            errors.append(_named(error))
-    return errors[0] if errors else ""
+    return ""
+
+
+_parsed = lru_cache(1)(ast.parse)
 
 
 def _try(names: dict[str, Any], expression: str, kind: Any, cases: Any) -> dict[str, Any]:
