@@ -27,7 +27,7 @@ c + k(+1) - exp(z)*k(0)^alpha - (1 - delta)*k;
 z = rho*z(-1) + e - u;
 end;
 initval; k = 25; c = k^alpha - delta*k; end;
-resid; steady; model_diagnostics;
+resid; steady;
 set_param_value('rho', 0.9)
 options_.noprint = 1;
 """
