@@ -48,8 +48,10 @@ def euler_error_of_a_saving_rate(output: Any, alpha: float, beta: float, s: floa
 
 
 def _saver(rng: np.random.Generator) -> Case:
+    """Draw cash at which the limit is rightly met, wrongly met, and slack."""
+    cash = [rng.uniform(0.4, 0.6, 3), rng.uniform(0.93, 0.99, 2), rng.uniform(1.05, 3, 5)]
     return {
-        "cash": np.sort(np.append(rng.uniform(0.4, 0.6, 3), rng.uniform(1.05, 3, 7))).round(3),
+        "cash": np.sort(np.concatenate(cash)).round(3),
         **uniform(slope=(0.2, 0.4), beta=(0.9, 0.95), R=(1.01, 1.04), sigma=(1.5, 3))(rng),
     }
 
@@ -66,6 +68,9 @@ def euler_error_at_a_limit(
     certain = (beta * R) ** (-1 / sigma) * c_next.mean(axis=0)
     mistakes = {
         "A household at its limit cannot consume more, so wanting to is no error.": liked / c - 1,
+        "A household at its limit can still consume less, so wanting to is an error.": np.where(
+            c < cash, liked / c - 1, 0
+        ),
         "Average marginal utility, and not consumption.": np.minimum(certain, cash) / c - 1,
     }
     hint = "Find tomorrow's cash for each income, apply the rule, and solve for c* today."

@@ -25,7 +25,10 @@ WRONG = {
         "upside down": (right[0], alpha * beta / s - 1, right[2]),
         "your s_next": (*right[:2], alpha * beta),
     },
-    "euler-error-at-a-limit": lambda right: {"cannot consume more": ignoring_the_limit},
+    "euler-error-at-a-limit": lambda right: {
+        "cannot consume more": ignoring_the_limit,
+        "can still consume less": lambda cash, *given: right(cash, *given) * (cash > 1),
+    },
     "corruption-conditions": lambda right: {
         "falls on the wage": (a * x, *right[1:]),
         "Only wages are taxed": (*right[:2], (1 - right[1]) * alpha * y / k + 1 - delta),
