@@ -178,6 +178,13 @@ class TestTimeIteration:
         with pytest.raises(ConvergenceError, match="no solution at"):
             time_iteration(lambda k, kn: np.nan, lambda k, kn: 1, [1, 2], None, upper=lambda k: 3)
 
+    def test_a_rule_that_keeps_jumping_is_given_up_early(self):
+        def benefit(k, k_next):  # each step applies the chaotic logistic map to the rule
+            return 3.9 * np.clip(k_next, 0.01, 0.99) * (1 - np.clip(k_next, 0.01, 0.99))
+
+        with pytest.raises(ConvergenceError, match=r"not settled after \d{3} steps"):
+            time_iteration(lambda k, kn: kn, benefit, [0, 0.8], None, upper=lambda k: 0.9)
+
 
 @pytest.mark.parametrize("terminal", [True, False])
 def test_progress_shows_at_a_terminal_only_and_is_wiped(monkeypatch, terminal):

@@ -1,7 +1,9 @@
 """Time iteration at very large risk, in the growth model of chapter 8 of Leonard (2018).
 
 The values were computed independently, by the endogenous grid method with cubic splines and
-Gauss-Hermite quadrature. They are good to about 1e-6, but two have been corrected, as marked.
+Gauss-Hermite quadrature. They are good to about 1e-6. The two hardest, at delta = 0.5 and sd = 0.4
+with persistence 0.8 and 0.9, need z out to 6 standard deviations or more; for these, quadrature
+and a chain agree to the digits shown.
 The log-linear responses come from a separate QZ solution.
 """
 
@@ -23,15 +25,7 @@ RESTING = {
     0.5: [0.185157, 0.197908, 0.502477, 0.561380],
     0.6: [0.185561, 0.199640, 0.505941, 0.576594],
     0.7: [0.186069, 0.201860, 0.510762, 0.598749],
-    # The last value was first computed as 0.634519. A second endogenous grid solution, with z out
-    # to 8 standard deviations, gives 0.6345213 on a chain and 0.6345214 by quadrature.
     0.8: [0.186724, 0.204812, 0.517938, 0.634521],
-    # The last value was first computed as 0.706264, and 30 even points give 0.706300. The gap is
-    # not our chain's discretisation: halving its step moves the answer by 2e-7. Of the 3.6e-5,
-    # 2.5e-5 is the spline in capital, since 60 even points give 0.706277 and 120 give 0.706275.
-    # The rest is an error in the first value. A second endogenous grid solution gives 0.706275
-    # with 400 points and z out to 6, 8 or 10 standard deviations, and also by quadrature.
-    # (With z cut off at 4 it gives 0.706248, so too narrow a range may have been the cause.)
     0.9: [0.187601, 0.208984, 0.529937, 0.706275],
 }
 

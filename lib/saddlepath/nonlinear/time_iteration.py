@@ -172,12 +172,25 @@ def time_iteration(
             before, (choice, multiplier) = choice, step_back(euler, choice, multiplier)
             history.append(abs(choice - before).max())
             report(len(history), history[-1])
-            if len(history) == 20_000 or not np.isfinite(multiplier).all():
-                raise ConvergenceError("Time iteration does not settle. See chapter 14.", history)
+            if len(history) == 20_000 or _cycling(history) or not np.isfinite(multiplier).all():
+                raise ConvergenceError(
+                    f"Time iteration has not settled after {len(history):,} steps. The rule may "
+                    "reach its upper limit in an extreme state: try a narrower chain or a finer "
+                    "grid. The tolerance may also be below rounding error. See chapter 14.",
+                    history,
+                )
         _verify(euler, choice, multiplier, tolerance, history)
     if chain is None:
         choice, multiplier = choice[:, 0], multiplier[:, 0]
     return EulerRule(choice, multiplier, np.array(history), euler)
+
+
+def _cycling(history: list[float], window: int = 100) -> bool:
+    """Whether the changes have been going up and down for a while without getting smaller."""
+    earlier, recent = history[-2 * window : -window], history[-window:]
+    if len(earlier) < window or min(recent) < 0.99 * min(earlier):
+        return False
+    return np.count_nonzero(np.diff(np.diff(recent) > 0)) > window // 10
 
 
 def _verify(
