@@ -190,7 +190,7 @@ def _cycling(history: list[float], window: int = 100) -> bool:
     earlier, recent = history[-2 * window : -window], history[-window:]
     if len(earlier) < window or min(recent) < 0.99 * min(earlier):
         return False
-    return np.count_nonzero(np.diff(np.diff(recent) > 0)) > window // 10
+    return bool(np.count_nonzero(np.diff(np.diff(recent) > 0)) > window // 10)
 
 
 def _verify(
