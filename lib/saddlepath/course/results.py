@@ -181,7 +181,8 @@ def _how_it_went(item: Item, marks: Mapping[str, Marks]) -> str:
         if verdict.status in ("wrong", "error")
     )
     counts = ", ".join(f"{n} {status}" for status, n in sorted(statuses.items()))
-    lines = [f"    {n:3} x {' '.join(hint.split())}" for hint, n in hints.most_common(5)]
+    commonest = sorted(hints.items(), key=lambda pair: (-pair[1], pair[0]))[:5]
+    lines = [f"    {n:3} x {' '.join(hint.split())}" for hint, n in commonest]
     return "\n".join([f"{item.label}: {counts}", *lines])
 
 
