@@ -96,6 +96,7 @@ def test_every_page_with_code_downloads_as_a_plain_notebook(address):
         notebook = nbformat.read(path, 4)
         nbformat.validate(notebook)
         prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+        prose = "".join(prose.split("````")[::2])  # a page may quote markup in a longer fence
         assert "needs its library" in notebook.cells[0].source
         assert not any(markup in prose for markup in ("```{", "{eval}", "{cite", "\\("))
 

@@ -29,6 +29,10 @@ class _Markdown(MarkdownConverter):
         tag = rf" \tag{{{label.extract().get_text().strip('() ')}}}" if label else ""
         return f"\n\n$$\n{_tex(el)}{tag}\n$$\n\n"
 
+    def convert_pre(self, el: Tag, text: str, **_: Any) -> str:
+        opening, closing = ("````", "````") if "```" in text else ("```python", "```")
+        return f"\n\n{opening}\n{text.strip(chr(10))}\n{closing}\n\n"
+
 
 def _tex(element: Tag) -> str:
     """Return the TeX of an element, without the delimiters and wrapper that Sphinx adds."""
@@ -50,7 +54,9 @@ def to_notebook(body: str, repository: str | None, address: str | None) -> Noteb
             link.unwrap()
     for title in page.select(".admonition-title"):
         title.wrap(page.new_tag("p"))
-        title.name, title.string = "strong", title.get_text().strip()
+        title.name = "strong"
+        for inner in title.select(":not(.math)"):
+            inner.unwrap()
 
     sources = []
     for cell in page.select("div.cell"):
