@@ -1,6 +1,21 @@
 """The economies that more than one chapter uses. Each function returns a calibrated `Model`."""
 
+from saddlepath.economies.propagation import (
+    adjustment_costs,
+    investment_shocks,
+    public_capital,
+    trend_growth,
+    variable_utilisation,
+)
 from saddlepath.economies.rbc import real_business_cycle
 from saddlepath.economies.sticky_prices import new_keynesian
 
-__all__ = ["new_keynesian", "real_business_cycle"]
+__all__ = [
+    "adjustment_costs",
+    "investment_shocks",
+    "new_keynesian",
+    "public_capital",
+    "real_business_cycle",
+    "trend_growth",
+    "variable_utilisation",
+]
