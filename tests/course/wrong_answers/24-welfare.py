@@ -1,0 +1,77 @@
+"""For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
+
+import numpy as np
+import scipy.optimize
+import sympy as sp
+
+p, d, c, v, c_bar = sp.symbols("p d c v c_bar")
+beta, rho, sigma, epsilon = sp.symbols("beta rho sigma epsilon")
+
+
+def as_if_logarithmic(right):
+    def answer(sigma, delta, rho):
+        k = (0.36 / (1 / 0.96 - 1 + delta)) ** (1 / 0.64)
+        return tuple((k**0.36 - delta * k) ** (1 - sigma) * np.array(right(sigma, delta, rho)))
+
+    return answer
+
+
+def tilted_tax(tilt):
+    """An equilibrium whose tax is a constant plus a multiple of purchases."""
+
+    def answer(states, transition, beta, sigma, chi, alpha):
+        v, z, b, g = states.T
+        time_in = (1 - beta) * np.linalg.inv(np.eye(len(v)) - beta * transition)[0]
+
+        def errors(unknowns):
+            h, tax = unknowns[:-1], unknowns[-1] + tilt * g
+            y = np.exp(z) * h ** (1 - alpha)
+            price = v * (y - g) ** -sigma
+            hours = price * (1 - tax) * (1 - alpha) * y - h ** (1 + chi)
+            return [*hours, time_in @ (price * (tax * y - g - b))]
+
+        *h, level = scipy.optimize.root(errors, [0.8] * len(v) + [0.1], tol=1e-12).x
+        return np.exp(z) * np.array(h) ** (1 - alpha) - g, np.array(h), level + tilt * g
+
+    return answer
+
+
+def by_innovations(right):
+    return lambda *given: right(*given[:-1], given[-1] * np.sqrt(1 - given[-2] ** 2))
+
+
+WRONG = {
+    "welfare-disaster": lambda right: {
+        "loss of mean consumption": ((1 + right[0]) / (1 - p * d) - 1, right[1]),
+        "would give up": (right[0] / (1 + right[0]), right[1]),
+        "square of mean": (right[0], right[1] * (1 - p * d) ** 2),
+    },
+    "welfare-cautious-planner": lambda right: {
+        "only for logarithmic": as_if_logarithmic(right),
+        "comes first": lambda *given: right(*given)[::-1],
+        "half of": lambda *given: tuple(np.array(right(*given)) * [2, 1]),
+    },
+    "welfare-ramsey-prices": lambda right: {
+        "cross term": (right[0] - c * v * c_bar**-sigma, *right[1:]),
+        "at date 0": (right[0], right[0].diff(c), right[2]),
+    },
+    "welfare-ramsey-plan": lambda right: {
+        "A constant tax": tilted_tax(0),
+        "but not the best. The multiplier": tilted_tax(1),
+        "budget fails": lambda states, *rest: right(states * [1, 1, 0, 1], *rest),
+    },
+    "welfare-ramsey-persistence": lambda right: {
+        "not a random walk": lambda *given: (right(*given)[0], 1),
+        "size of an innovation": by_innovations(right),
+    },
+    "welfare-worth-of-debt": lambda right: {
+        "present value": (1 - beta, *right[1:]),
+        "sum borrowed": (right[0], 1 - right[0], right[2]),
+        "first period only": (*right[:2], right[0] ** 2),
+    },
+    "welfare-cost-push-rule": lambda right: {
+        "as given": (*right[:2], rho + sigma * epsilon * (1 - rho)),
+        "smaller loss": (*right[:2], 2 * right[2]),
+        "first equation": (right[0], -right[1], right[2]),
+    },
+}
