@@ -1,0 +1,62 @@
+"""For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
+
+import numpy as np
+import sympy as sp
+
+theta, b, beta, h, h_next, m, beta_f, rho, iota = sp.symbols(
+    "theta b beta h h_next m beta_f rho iota"
+)
+a, p, land_lag, d_lag, p_next, beta_g = sp.symbols("a p land_lag d_lag p_next beta_g")
+
+
+def direct_effect(omega, phi):
+    return omega * np.append(1, -phi * (1 / 0.99 - phi) ** np.arange(11))
+
+
+def first_order(right):
+    def answer(R, epsilon, Delta):
+        return right(R, epsilon, Delta)[0], Delta * (1 + 1 / ((R - 1) * (1 + epsilon)))
+
+    return answer
+
+
+MISPLACED_BRACKET = (a + p) * land_lag / (p - beta_g * m * p_next) - d_lag / beta_g
+
+WRONG = {
+    "spenders-permanent-purchases": lambda right: {
+        "spenders pay nothing": tuple(part.subs(theta, 0) for part in right),
+        "c + g = f*h": (right[0], right[1] + 1),
+        "savers' condition": tuple(part.subs(theta, 1) for part in right),
+    },
+    "spenders-habit-conditions": lambda right: {
+        "habit as external": (right[0].subs(beta, 0), *right[1:]),
+        "tomorrow's hours": (right[0].subs(h_next, h), *right[1:]),
+        "wrong sign": (*right[:3], -right[3]),
+        "marginal utility of leisure over": (*right[:3], right[3].subs(b, 0)),
+    },
+    "spenders-tax-rebate": lambda right: {
+        "direct response": direct_effect,
+        "size=1": lambda omega, phi: right(omega, phi) / 100,
+        "not the response of total": lambda omega, phi: right(omega, phi / 2),
+    },
+    "farmers-credit-limit": lambda right: {
+        "lenders set": (1 / beta_f, *right[1:]),
+        "largest repayment": (right[0], right[1] / beta_g, *right[2:]),
+        "breaks the budget": (*right[:2], MISPLACED_BRACKET, *right[3:]),
+        "pay the interest": (*right[:3], right[3].subs(m, 1), right[4]),
+        "bound for m = 1": (*right[:4], right[4].subs(m, 1)),
+    },
+    "farmers-dearer-land": lambda right: {
+        "only net worth": (right[1], *right[1:]),
+        "Debt is proportional": (right[0], right[0], right[2]),
+        "rises alone": (*right[:2], right[0]),
+    },
+    "farmers-indexed-debt": lambda right: {
+        "single good harvest": tuple(part.subs(rho, 0) for part in right),
+        "equation of date 0": tuple(part.subs(iota, 0) for part in right),
+    },
+    "farmers-worst-harvest": lambda right: {
+        "first-order answer": first_order(right),
+        "it is negative": lambda *given: np.abs(right(*given)),
+    },
+}
