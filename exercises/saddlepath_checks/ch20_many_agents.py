@@ -1,0 +1,319 @@
+"""Checks for chapter 20a, two countries."""
+
+from typing import Any
+
+import numpy as np
+
+from saddlepath.arrays import Matrix, Vector
+from saddlepath.course.exercise import Case, Draw, exercise, uniform
+from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.errors import counted
+from saddlepath.linear import regulator
+
+ALPHA, BETA, DELTA, RHO, PSI, HOME_SHARE = 0.36, 0.99, 0.025, 0.95, 2 / 3, 0.85
+GOODS = "Two goods and their prices"
+
+
+def _final_good(d: Any, f: Any, omega: float, theta: float) -> Any:
+    power = 1 - 1 / theta
+    return (omega ** (1 / theta) * d**power + (1 - omega) ** (1 / theta) * f**power) ** (1 / power)
+
+
+@exercise(
+    "countries-trade-demands",
+    uniform(a1=(0.6, 0.85), a3=(0.3, 0.7), tau=(1.1, 1.6), x=(1.2, 3)),
+    uniform(a1=(0.6, 0.85), a3=(1.4, 3), tau=(0.5, 0.9), x=(1.2, 3)),
+    kind="expression",
+    see=GOODS,
+)
+def trade_demands(output: Any, a1: float, a3: float, tau: float, x: float) -> None:
+    """The demands must be in the cheapest proportion, and must make x."""
+    names = ("domestic", "foreign", "import_share")
+    d, f, share = map(number, parts(output, *names), names)
+    require(d > 0 and f > 0, "Both demands must be positive.")
+    marginal_rate = (1 - a1) / a1 * (f / d) ** -a3
+    require(
+        not close(marginal_rate, 1 / tau),
+        "The price is upside down: tau is the price of the foreign good, so f/d falls with it.",
+    )
+    require(close(marginal_rate, tau), "The ratio of the marginal products should equal tau.")
+    made = (a1 * d ** (1 - a3) + (1 - a1) * f ** (1 - a3)) ** (1 / (1 - a3))
+    require(
+        close(made, x),
+        f"The proportion is right, but these inputs make {made:.4g} units and not x. "
+        "Put them into the technology, and look at the exponent of the common factor.",
+    )
+    ratio = ((1 - a1) / a1) ** (1 / a3)
+    expect(
+        share,
+        ratio / (1 + ratio),
+        "The import share is f/(d + f), at tau = 1.",
+        {"The weight 1 - a1 is the import share only in the limit a3 = 1.": 1 - a1},
+    )
+
+
+@exercise(
+    "countries-trade-volatility",
+    uniform(a3=(0.3, 0.8), s=(0.1, 0.4), eta=(0.3, 2), v_x=(1, 2), v_tau=(1, 2), cov=(0.2, 0.8)),
+    kind="expression",
+    see="Prices or quantities?",
+)
+def trade_volatility(
+    output: Any, a3: float, s: float, eta: float, v_x: float, v_tau: float, cov: float
+) -> None:
+    """The variances are quadratic forms, and the equilibrium lies on both curves."""
+    names = ("var_d", "var_f", "price", "quantity")
+    var_d, var_f, price, quantity = map(number, parts(output, *names), names)
+    for name, got, slope in (("var_d", var_d, s / a3), ("var_f", var_f, (s - 1) / a3)):
+        apart = v_x + slope**2 * v_tau
+        expect(
+            got,
+            apart + 2 * slope * cov,
+            f"{name} is not right. The variance of x + g*tau is v_x + g**2*v_tau + 2*g*cov.",
+            {
+                f"{name} leaves out the covariance of spending and prices.": apart,
+                f"In {name} the covariance has the wrong sign.": apart - 2 * slope * cov,
+            },
+        )
+    require(
+        close(quantity, -price / a3),
+        "Your price and quantity are not on the demand curve. Subtract d from f to find it.",
+    )
+    require(
+        close(quantity, eta * price - 1),
+        "Your price and quantity are not on the supply curve for u = 1.",
+    )
+
+
+def _log_deficit(tau: Vector, y1: float, y2: float, omega: float, theta: float) -> Vector:
+    shares = 1 / (1 + omega / (1 - omega) * np.array([tau, 1 / tau]) ** (theta - 1))
+    return np.asarray(np.log(shares[0] * y1 / (shares[1] * tau * y2)))
+
+
+@exercise(
+    "countries-three-equilibria",
+    uniform(y1=(1.02, 1.08), y2=(0.95, 1), omega=(0.85, 0.9), theta=(0.25, 0.3)),
+    uniform(y1=(2, 2.5), y2=(0.9, 1), omega=(0.85, 0.87), theta=(0.3, 0.35)),
+    uniform(y1=(0.5, 0.9), y2=(1.1, 2), omega=(0.6, 0.9), theta=(0.7, 3)),
+    see="A world without production, by hand",
+    trials=9,
+)
+def three_equilibria(output: Any, y1: float, y2: float, omega: float, theta: float) -> None:
+    """Each answer must balance trade, and there must be one for each change of sign."""
+    given = (y1, y2, omega, theta)
+    terms = array(output, (len(output) if isinstance(output, list) else np.size(output),))
+    require((terms > 0).all(), "The terms of trade are positive. Return tau, not its logarithm.")
+
+    def balances(tau: Vector) -> bool:
+        below, above = (_log_deficit(tau * step, *given) for step in (1 - 1e-5, 1 + 1e-5))
+        return bool((below * above <= 0).all())
+
+    if not balances(terms):
+        require(not balances(1 / terms), "These are the prices of good 1 in units of good 2.")
+    require(
+        balances(terms),
+        "Trade does not balance at every tau that you returned. Value both countries' imports "
+        "in good 1: country 2's income is tau*y2.",
+    )
+    require((terms[1:] > 1.5 * terms[:-1]).all(), "List each equilibrium once, smallest first.")
+    count = int(np.diff(_log_deficit(np.geomspace(1e-6, 1e6, 400), *given) > 0).sum())
+    require(
+        len(terms) == count,
+        f"You found {counted(len(terms), 'root')}, and there are more. Scan a grid in log(tau) "
+        "for changes of sign.",
+    )
+
+
+@exercise(
+    "countries-bond-by-hand",
+    uniform(beta=(0.9, 0.99), rho=(0.3, 0.9), omega=(0.6, 0.9), theta=(1.3, 3)),
+    kind="expression",
+    see="A check through the budget",
+)
+def bond_by_hand(output: Any, beta: float, rho: float, omega: float, theta: float) -> None:
+    """The rules must satisfy the budget and make the weight a random walk."""
+    names = ("F_b", "F_y", "P_b", "P_y")
+    values = np.array(list(map(number, parts(output, *names), names)))
+    weight, bonds = values[:2], values[2:]  # each holds its coefficients on b(-1) and on dy
+    require(
+        not close(bonds[0], 1 / beta),
+        "With P_b = 1/beta, debt grows at the rate of interest. Omega must respond to b(-1).",
+    )
+    static = [[2 * omega - 1, 4 * theta * omega * (1 - omega)], [-1, 2 * omega - 1]]
+    consumption, terms = np.linalg.solve(static, np.array([[0, 1], weight]))
+    exports = (1 - omega) * ((2 * theta * omega - 1) * terms - consumption)
+    require(
+        close(beta * bonds, exports + np.array([1, 0])),
+        "Your rules break the budget. Net exports depend on Omega both directly and through "
+        "the terms of trade.",
+    )
+    require(
+        close(weight[0] * bonds + np.array([0, rho * weight[1]]), weight),
+        "Under your rules Omega is expected to change. Solve the budget forwards, with dy "
+        "decaying at the rate rho and Omega constant.",
+    )
+
+
+@exercise(
+    "countries-debt-at-rest",
+    uniform(b=(1, 4), omega=(0.7, 0.85), theta=(1.3, 3)),
+    uniform(b=(-4, -1), omega=(0.6, 0.75), theta=(0.75, 0.9)),
+    see="One bond",
+    trials=4,
+)
+def debt_at_rest(output: Any, b: float, omega: float, theta: float) -> None:
+    """Rebuild both countries from the answer, and test the markets and the budget."""
+    names = ("tau", "h1", "h2")
+    tau, h1, h2 = map(number, parts(output, *names), names)
+    require(
+        tau > 0 and 0 < h1 < 1 and 0 < h2 < 1,
+        "Return levels: tau is positive, and hours lie between 0 and 1.",
+    )
+    terms, h = np.array([tau, 1 / tau]), np.array([h1, h2])
+    p = (omega + (1 - omega) * terms ** (1 - theta)) ** (1 / (theta - 1))
+    k = h * (p * ALPHA / (1 / BETA - 1 + DELTA)) ** (1 / (1 - ALPHA))
+    y = k**ALPHA * h ** (1 - ALPHA)
+    x = (1 - PSI) / PSI * p * (1 - ALPHA) * y * (1 - h) / h + DELTA * k
+    d, f = omega * p**-theta * x, (1 - omega) * (p * terms) ** -theta * x
+    require(
+        close(d + f[::-1], y, 1e-5),
+        "The goods markets do not clear. Remember p in the conditions for capital and hours, "
+        "and 1/tau for country 2.",
+    )
+    expect(
+        (tau * f[0] - f[1]) / (1 - BETA),
+        b,
+        "The markets clear, but the trade deficit is not the interest (1 - beta)*b.",
+        {
+            "This is the steady state for -b. A creditor imports more than it exports.": -b,
+            "A bond costs beta and pays one, so the interest is (1 - beta)*b.": b / BETA,
+        },
+        tolerance=1e-3,
+    )
+
+
+def _two_dates(limit: tuple[float, float], elasticity: tuple[float, float]) -> Draw:
+    def draw(rng: np.random.Generator) -> Case:
+        outputs = {"y1": rng.uniform([0.7, 2], [1, 3]), "y2": rng.uniform([1.1, 0.8], [1.4, 1])}
+        others = uniform(k=limit, beta=(0.85, 0.97), theta=elasticity)(rng)
+        return {name: value.round(2) for name, value in outputs.items()} | others
+
+    return draw
+
+
+@exercise(
+    "countries-borrowing-limit",
+    _two_dates((0.02, 0.1), (2, 4)),
+    _two_dates((1.5, 2), (2, 4)),
+    _two_dates((0.02, 0.1), (0.4, 0.7)),
+    see="A limit on borrowing",
+    trials=9,
+)
+def borrowing_limit(
+    output: Any, y1: Vector, y2: Vector, k: float, beta: float, theta: float
+) -> None:
+    """Both households' Kuhn-Tucker conditions must hold."""
+    names = ("b", "R", "xi")
+    b, R, xi = map(number, parts(output, *names), names)
+    require(b >= -k - 1e-6, "Country 1 promises more than its capital: b is below -k.")
+    require(R > 0, "R is the gross interest rate, and must be positive.")
+    require(xi > -1e-6, "The multiplier cannot be negative. If it would be, the limit is slack.")
+    require(abs(xi * (b + k)) < 1e-6, "The multiplier must be zero unless b = -k.")
+    y = np.array([y1, y2])
+    x = _final_good(y1, y2, 0.5, theta)
+    c = (x / (2 * y)) ** (1 / theta) * y + np.outer([1, -1], [-b / R, b])
+    require((c > 0).all(), "With this b and R, somebody's consumption is not positive.")
+    cost, benefit = 1 / (R * c[:, 0]), beta / c[:, 1]
+    if not close(cost[1], benefit[1], 1e-5):
+        require(
+            not (close(b, -k) and close(R, x[1] / (beta * x[0]))),
+            "That is the interest rate without a limit. When it binds, the lender's Euler "
+            "equation sets a new one.",
+        )
+    require(
+        close(cost[1], benefit[1], 1e-5),
+        "Country 2's Euler equation does not hold. Its income is p2*y2, and it holds -b bonds.",
+    )
+    require(
+        close(benefit[0] + xi, cost[0], 1e-5),
+        "Country 1's condition for b does not hold. A bond costs 1/R today, and pays one unit "
+        "tomorrow as well as easing the limit.",
+    )
+
+
+def _world_hessian(weight: float, theta: float, phi: float) -> tuple[Vector, Matrix]:
+    """Return the steady controls, by Newton's method, and the payoff's Hessian there."""
+
+    def gradient(points: Matrix) -> Matrix:
+        # An imaginary step gives first derivatives free of cancellation.
+        shifted = points.T[:, :, None] + 1e-30j * np.eye(10)[:, None, :]
+        k_lag, z, k, h, f = shifted.reshape(5, 2, len(points), 10)
+        y = np.exp(z) * k_lag**ALPHA * h ** (1 - ALPHA)
+        i = k - (1 - DELTA) * k_lag + phi / 2 * (k / k_lag - 1) ** 2 * k_lag
+        c = _final_good(y - f[::-1], f, HOME_SHARE, theta) - i
+        utility = -(c ** (PSI - 1)) * (1 - h) ** -PSI
+        return np.asarray((utility[0] + weight * utility[1]).imag / 1e-30)
+
+    at_rest = np.vstack([np.eye(2, 6), np.zeros((2, 6)), np.eye(6)])
+    conditions = at_rest.T * np.r_[np.full(4, BETA), np.ones(6)]
+    u, steps = np.array([11.4, 11.4, 0.3, 0.3, 0.17, 0.17]), 1e-6 * np.eye(10)
+    for _ in range(8):
+        point = at_rest @ u
+        hessian = (gradient(point + steps) - gradient(point - steps)) / 2e-6
+        gaps = conditions @ gradient(point[None])[0]
+        u = u - np.linalg.solve(conditions @ hessian @ at_rest, gaps)
+    return u, hessian
+
+
+@exercise(
+    "countries-unequal-regulator",
+    uniform(Omega=(1.15, 1.4), theta=(1.3, 2.5), phi=(0.5, 4)),
+    uniform(Omega=(0.7, 0.85), theta=(0.6, 0.85), phi=(0.5, 4)),
+    see="The world as a regulator",
+    trials=2,
+)
+def unequal_regulator(output: Any, Omega: float, theta: float, phi: float) -> None:
+    """The matrices must be the payoff's curvature, and P and F must solve that regulator."""
+    u_bar, *blocks, P, F = parts(output, "u_bar", "Q", "R", "N", "P", "F")
+    steady, hessian = _world_hessian(Omega, theta, phi)
+    expect(
+        u_bar,
+        steady,
+        "That is not the steady state. Hours and imports must have no marginal value, and the "
+        "cost of capital must equal beta times its benefit. The weight changes all six.",
+        {
+            "The countries are swapped: Omega is the weight on country 2.": steady[
+                [1, 0, 3, 2, 5, 4]
+            ]
+        },
+        name="u_bar",
+        tolerance=2e-4,
+    )
+    cost = -hessian / 2
+    Q, R, N = cost[:4, :4], cost[4:, 4:], cost[:4, 4:]
+    for name, got, wanted in zip("QRN", blocks, (Q, R, N), strict=True):
+        mistakes = {
+            f"{name} has the wrong sign: the regulator minimises a cost.": -wanted,
+            f"{name} is twice too large: Taylor's formula has half the Hessian.": 2 * wanted,
+        }
+        hint = f"{name} is not right. Substitute every constraint into the payoff first."
+        expect(got, wanted, hint, mistakes, name=name, tolerance=2e-4)
+    A, B = np.diag([0, 0, RHO, RHO]), np.eye(4, 6) * [1, 1, 0, 0, 0, 0]
+    best = regulator(A, B, Q, R, N, beta=BETA)
+    expect(
+        P,
+        best.P,
+        "P does not solve the Riccati equation. Include beta and the cross terms N, and "
+        "iterate until P stops changing.",
+        {"That is the matrix of the value. P is that of the cost, its negative.": -best.P},
+        name="P",
+        tolerance=2e-4,
+    )
+    expect(
+        F,
+        best.F,
+        "P is right, but F is not the best rule for it.",
+        {"The rule is u = F s, so the minus sign belongs inside F.": -best.F},
+        name="F",
+        tolerance=2e-4,
+    )
