@@ -1,0 +1,245 @@
+"""Checks for chapter 18, real business cycles."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from saddlepath.course.exercise import Case, Draw, exercise, uniform
+from saddlepath.course.expect import close, expect, number, parts, require
+from saddlepath.model import Model
+
+
+def _wages(low: float, high: float, first_is_better: bool) -> Draw:
+    """Draw pay whose ratio is between these powers of the ratio at which a corner begins."""
+
+    def draw(rng: np.random.Generator) -> Case:
+        w1, R, psi = uniform(w1=(1, 3), R=(1.1, 1.4), psi=(1, 3))(rng).values()
+        ratio = (1 + 1 / psi) ** (rng.uniform(low, high) * (1 if first_is_better else -1))
+        return {"w1": w1, "w2": round(R * w1 / ratio, 3), "R": R, "psi": psi}
+
+    return draw
+
+
+@exercise(
+    "rbc-interest-and-work",
+    *(_wages(*ends, first) for ends in ((0.1, 0.8), (1.3, 2.5)) for first in (True, False)),
+    see="Moving work between dates",
+)
+def interest_and_work(output: Any, w1: float, w2: float, R: float, psi: float) -> None:
+    """The problem is concave, so the Kuhn-Tucker conditions define the answer."""
+    h = np.array([number(x, "Each period's hours") for x in parts(output, "h1", "h2")])
+    require(h.min() > -1e-6, "Hours cannot be negative. She may work in one period only.")
+    require(0 < h.max() < 1, "She must work a little, and cannot work all the time.")
+
+    def optimal(pay: list[float]) -> bool:
+        gain = np.array(pay) * (1 - h) / (psi * (h @ pay)) - 1
+        return bool((np.where(h > 1e-5, abs(gain), gain) < 1e-4).all())
+
+    if optimal([R * w1, w2]):
+        return
+    require(not optimal([w1, w2]), "This ignores interest. An early hour buys R*w1 of consumption.")
+    require(not optimal([w1, R * w2]), "It is the first period's earnings that earn interest.")
+    unconstrained = 1 - psi * (R * w1 + w2) / (1 + 2 * psi) / np.array([R * w1, w2])
+    require(
+        not close(h, unconstrained.clip(0), 1e-4),
+        "Setting negative hours to zero is not enough. Solve again for the other period.",
+    )
+    require(
+        False,
+        "These hours are not optimal. Where she works, psi/(1 - h) must equal that hour's pay over "
+        "consumption. Where she does not, it must be at least as large.",
+    )
+
+
+@exercise(
+    "rbc-matching-shift",
+    uniform(alpha=(0.25, 0.45), beta=(0.96, 0.99), delta=(0.015, 0.04), hours=(0.15, 0.45)),
+    see="Calibrating the taste for leisure",
+)
+def matching_shift(output: Any, alpha: float, beta: float, delta: float, hours: float) -> None:
+    """In both economies the marginal cost of work must equal the wage over consumption."""
+    psi, shift = parts(output, "psi", "shift")
+    k = hours * (alpha / (1 / beta - 1 + delta)) ** (1 / (1 - alpha))
+    y = k**alpha * hours ** (1 - alpha)
+    worth = (1 - alpha) * y / hours / (y - delta * k)
+    expect(
+        psi,
+        worth * (1 - hours),
+        "At this psi and the target for hours, psi/(1 - h) is not w/c.",
+        {
+            "That is the constant cost B of the lottery economy, and not psi.": worth,
+            "Some output is invested, so c is less than y.": (1 - alpha) * (1 - hours) / hours,
+        },
+        name="psi",
+        tolerance=1e-5,
+    )
+    ell = number(shift, "The shift")
+    require(0 < ell < 1, "The shift is a share of a person's time, between zero and one.")
+    require(not close(ell, hours), "Only some people work, so the shift exceeds average hours.")
+    require(
+        close(-np.log1p(-ell) / ell, 1 / (1 - hours), 1e-5),
+        "With this shift the lottery economy misses the target. At the target, an hour must cost "
+        "the same in both economies.",
+    )
+
+
+@exercise(
+    "rbc-jobless-consumption",
+    uniform(q=(0.55, 0.9), w=(1, 3), ell=(0.3, 0.6), psi=(1.2, 2.5), sigma=(1.5, 4)),
+    kind="expression",
+    see="Lotteries without a planner",
+)
+def jobless_consumption(
+    output: Any, q: float, w: float, ell: float, psi: float, sigma: float
+) -> None:
+    """Marginal utilities must be equal, and the benefit must deliver that ratio."""
+    names = ("consumption_ratio", "benefit")
+    ratio, b = map(number, parts(output, *names), names)
+    wanted = (1 - ell) ** (psi * (1 - sigma) / sigma)
+    expect(
+        ratio,
+        wanted,
+        "At this ratio, the marginal utility of consumption differs between the two states.",
+        {
+            "Insurance equates marginal utilities, and here they depend on leisure too.": 1,
+            "That ratio is upside down. Consumption with a job goes on top.": 1 / wanted,
+            "That equates the levels of utility, and not marginal utilities.": (1 - ell) ** -psi,
+        },
+    )
+    require(
+        not close(w * ell - (1 - q) * b / q, ratio * b),
+        "That is her consumption without a job. She pays the premium out of the benefit too.",
+    )
+    require(
+        close(w * ell - (1 - q) * b, ratio * q * b),
+        "This benefit does not give your ratio. She consumes w*ell - (1 - q)*b with a job, and "
+        "q*b without.",
+    )
+
+
+def _periods(low: int, high: int) -> Draw:
+    return lambda rng: {"m": int(rng.integers(low, high))}
+
+
+@exercise(
+    "rbc-averaged-walk",
+    _periods(2, 5),
+    _periods(5, 14),
+    kind="expression",
+    see="From years to quarters",
+)
+def averaged_walk(output: Any, m: int) -> None:
+    """Build three years of the walk from its shocks, average them, and take differences."""
+    variance, autocorrelation = parts(output, "variance", "autocorrelation")
+    walk = np.tril(np.ones((3 * m, 3 * m)))
+    first, second = np.diff(walk.reshape(3, m, -1).mean(axis=1), axis=0)
+    expect(
+        variance,
+        first @ first,
+        "The variance is off. The weights on the shocks rise through last year and fall through "
+        "this one.",
+        {
+            "That is the variance for snapshots, taken once a year.": m,
+            "That is the variance for yearly sums. Divide the weights by m.": m**2 * first @ first,
+        },
+        name="The variance",
+    )
+    expect(
+        autocorrelation,
+        first @ second / (first @ first),
+        "The autocorrelation is off. Two successive changes share one year of shocks.",
+        {
+            "That is the covariance. Divide it by the variance.": first @ second,
+            "One quarter is only the limit, as m grows.": 0.25,
+        },
+        name="The autocorrelation",
+    )
+
+
+@exercise(
+    "rbc-part-time-elasticities",
+    uniform(alpha=(0.25, 0.45), s=(0.05, 0.35), xi=(0.05, 0.6)),
+    uniform(alpha=(0.25, 0.45), s=(0.05, 0.35), xi=(1.5, 3)),
+    kind="expression",
+    see="A residual that is not technology",
+)
+def part_time_elasticities(output: Any, alpha: float, s: float, xi: float) -> None:
+    """Differentiate the production function numerically, by a complex step."""
+    of_residual, of_productivity = parts(output, "of_residual", "of_productivity")
+    step = 1e-20
+    hours = np.array([s, 1 - s]) * np.exp(1j * step * np.array([1, xi]))
+    y, h = np.log([(hours ** (1 - alpha)).sum(), hours.sum()]).imag / step
+    undivided = "Divide by the change in the log of total hours, and not of part-time hours."
+    expect(
+        of_residual,
+        y / h - (1 - alpha),
+        "The residual's change is off. Weight each kind of work by its share of output in y, and "
+        "by its share of hours in h.",
+        {
+            undivided: y - (1 - alpha) * h,
+            "The residual does move: the shares of output are not the shares of hours.": 0,
+        },
+        name="The residual's change",
+    )
+    expect(
+        of_productivity,
+        y / h - 1,
+        "Productivity's change is off. It is that of log y less that of log h.",
+        {undivided: y - h, "That is the change in output. Subtract that in hours.": y / h},
+        name="Productivity's change",
+    )
+
+
+@cache
+def _economy_with_tastes() -> Model:
+    return Model(
+        """
+        1/c = 0.99/c(+1) * (0.36*y(+1)/k + 0.975)
+        2.85*exp(-x) = w/c
+        y = exp(z)*k(-1)^0.36*h^0.64
+        w = 0.64*y/h
+        c + k = y + 0.975*k(-1)
+        z = rho*z(-1) + e
+        x = rho_x*x(-1) + sigma_u*u
+        """,
+        {"rho": 0.95, "rho_x": 0.95, "sigma_u": 0.01},
+        {"e": 0.00712, "u": 1},
+        guess={"c": 0.83, "y": 1.12, "k": 11.5, "h": 0.3, "w": 2.37},
+    )
+
+
+@exercise(
+    "rbc-taste-shock-size",
+    uniform(rho=(0.92, 0.98), rho_x=(0.6, 0.8)),
+    uniform(rho=(0.7, 0.85), rho_x=(0.9, 0.97)),
+    see="Hours and productivity",
+    trials=2,
+)
+def taste_shock_size(output: Any, rho: float, rho_x: float) -> None:
+    """Solve the economy with the reader's shock, and look at the correlation."""
+    size, share = parts(output, "sigma_u", "share")
+    sigma_u = number(size, "sigma_u")
+    require(0 < sigma_u < 0.1, "sigma_u should be a small positive number, and not a percentage.")
+    model = _economy_with_tastes().with_parameters(rho=rho, rho_x=rho_x, sigma_u=sigma_u)
+    names = ["y", "h", "w"]
+    cycle = model.solve(logs=names).moments(hp=1600, lags=0, variables=names)
+    correlation = cycle.corr["h"]["w"]
+    require(
+        abs(correlation) < 1e-3,
+        f"With this shock the HP cycles of hours and productivity have the correlation "
+        f"{correlation:.3f}, so it is too {'small' if correlation > 0 else 'large'}.",
+    )
+    wanted = cycle.variance_shares["e"]["y"]
+    expect(
+        share,
+        wanted,
+        "sigma_u is right, but not technology's share of the variance of the HP cycle in output.",
+        {
+            "That is the share of the shock to tastes.": 1 - wanted,
+            "That is a ratio of standard deviations. Square it.": np.sqrt(wanted),
+            "Give the share as a fraction, and not as a percentage.": 100 * wanted,
+        },
+        name="The share",
+        tolerance=2e-3,
+    )
