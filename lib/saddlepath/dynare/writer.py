@@ -12,7 +12,14 @@ from saddlepath.model import Model
 
 _KEYWORDS = {*commands.REPORTS, *commands.IDLE_BLOCKS, *commands.REFUSED}
 _KEYWORDS |= set(
-    "var varexo parameters model end initval shocks stderr corr values inf nan diff".split()
+    """
+    var varexo parameters model end initval shocks stderr corr values inf nan diff adl ar block
+    bounds bytecode coeff constant constants cutoff dates deflator dirichlet discount domain drop
+    eqtags equation exclusion expression filename graph growth growth_factor horizon init interval
+    irf jscale lag linear mean median mfs mode name nobs options order overwrite print replic
+    restriction scales shape shift static stdev subsamples surprise tolf truncate variable
+    variance weibull
+    """.split()
 )
 
 
