@@ -128,3 +128,10 @@ def test_data_moments_use_the_dates_that_all_series_have():
 def test_bad_requests(action, message):
     with pytest.raises((DataError, ModelError), match=message):
         action(solved("x = e"))
+
+
+def test_a_variable_whose_terms_cancel_has_no_filtered_variance():
+    model = Model("x = 0.9*x(-1) + e; y = 0.9*y(-1) + 3*e; d = 3*x - y", shocks={"e": 0.01})
+    std = model.solve().moments(hp=1600).std
+    assert std["y"] == pytest.approx(3 * std["x"])
+    assert std["d"] < 1e-14

@@ -60,11 +60,14 @@ def _integrated(
 ) -> tuple[Matrix, Matrix, Vector]:
     """Halve the panels until the variances settle. Also return which of them did not."""
     before = np.full(len(matrices.C), np.nan)
+    # Where large terms cancel, a variance of zero comes out as rounding error, which never settles.
+    terms = abs(matrices.C) @ abs(matrices.B) + abs(matrices.D)
+    dust = (1e-12 * terms.sum(axis=1)) ** 2
     for panels in (8 + lags // 8) * 2 ** np.arange(8):
         edges = np.linspace(*span, panels + 1)
         covariances, by_shock = moments.filtered_autocovariances(matrices, gain, edges, lags)
         variances = by_shock.sum(axis=1)
-        unsettled = ~(abs(variances - before) <= 1e-9 * variances)
+        unsettled = ~(abs(variances - before) <= 1e-9 * variances + dust)
         if not unsettled.any():
             break
         before = variances
