@@ -16,6 +16,7 @@ from saddlepath.nonlinear import (
     solve_bellman,
     time_iteration,
 )
+from saddlepath.nonlinear.search import exhaustive, monotone
 
 ALPHA, BETA = 1 / 3, 0.95
 K = (ALPHA * BETA) ** (1 / (1 - ALPHA))
@@ -196,3 +197,18 @@ def test_progress_shows_at_a_terminal_only_and_is_wiped(monkeypatch, terminal):
     shown = screen.getvalue()
     assert ("Bellman equation: step 1," in shown) == terminal
     assert shown.rstrip("\r").rpartition("\r")[2].strip() == ""
+
+
+@pytest.mark.parametrize("n", [2, 3, 64, 65, 66, 500])
+@pytest.mark.parametrize("wells", [0, 1, 7])
+def test_the_monotone_search_finds_a_policy_that_jumps(n, wells):
+    """With a positive cross derivative the policy rises, however rough the future is."""
+    rng, points = np.random.default_rng(n), np.arange(n)
+    future = 0.01 * rng.random((3, n)) - 0.5 * points**2 * (wells == 0)
+    future[:, rng.integers(n, size=wells)] += n**2
+
+    def reward(z, k, choice):
+        return -((choice - k - z) ** 2) / 2
+
+    table = reward(np.arange(3)[:, None, None], points[:, None], points)
+    assert (monotone(reward, future) == exhaustive(table, future)).all()

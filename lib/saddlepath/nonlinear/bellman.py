@@ -143,10 +143,12 @@ def solve_bellman(
     inputs.require_known("true_edges=", "edge", true_edges, ["lower", "upper"])
 
     def at(z: Matrix, k: Matrix, choice: Matrix) -> Matrix:
-        values = on_arrays("reward", reward, points[k], *(x[z] for x in exogenous), points[choice])
+        states = points[k], *(x[z] for x in exogenous)
+        values = on_arrays("reward", reward, *states, points.take(choice))
+        values = np.fmax(values, -np.inf)  # which turns NaN into -inf
         if values.max() == np.inf:
             raise ModelError("The reward is +inf somewhere. Mark an infeasible choice with -inf.")
-        return np.fmax(values, -np.inf)  # which turns NaN into -inf
+        return values
 
     shape = len(transition), len(points)
     best = (

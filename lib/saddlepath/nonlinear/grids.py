@@ -30,10 +30,11 @@ def checked_grid(grid: ArrayLike, chain: MarkovChain | None) -> tuple[Vector, Ma
 
 def on_arrays(name: str, function: Callable[..., Any], *arguments: Matrix) -> Matrix:
     """Call a reader's function on arrays, giving a result of their common shape."""
-    shape = np.broadcast_shapes(*(argument.shape for argument in arguments))
+    shape = np.broadcast(*arguments).shape
     try:
         with np.errstate(all="ignore"):  # an infeasible point may well have no value
-            return np.broadcast_to(np.asarray(function(*arguments), dtype=float), shape)
+            values = np.asarray(function(*arguments), dtype=float)
+        return values if values.shape == shape else np.broadcast_to(values, shape)
     except (TypeError, ValueError) as error:
         raise ModelError(
             f"{name} must take {len(arguments)} arrays and work entry by entry: use np.log and "

@@ -23,31 +23,31 @@ def exhaustive(rewards: Matrix, future: Matrix) -> Matrix:
 def monotone(reward: Reward, future: Matrix) -> Matrix:
     """Halve the grid again and again: a point's choice lies between those of its neighbours."""
     m, n = future.shape
-    policy = np.zeros((m, n + 2), dtype=int)  # with an imaginary point beyond each end
-    policy[:, -1] = n - 1
-    left, right = np.array([0]), np.array([n + 1])
-    while len(left):
-        middle = (left + right) // 2
-        policy[:, middle] = best_between(
-            reward, future, middle - 1, policy[:, left], policy[:, right]
-        )
-        left, right = np.concatenate([left, middle]), np.concatenate([middle, right])
-        left, right = left[right - left > 1], right[right - left > 1]
-    return policy[:, 1:-1]
+    policy, ends = np.zeros((m, n), dtype=int), np.array([0, n - 1])
+    policy[:, ends] = best_between(reward, future, ends, policy[:, ends], policy[:, ends] + n - 1)
+    gap = 2 ** (n - 1).bit_length()  # the distance between the points that are solved
+    while gap := gap // 2:
+        middle = np.arange(gap, n - 1, 2 * gap)
+        low, high = policy[:, middle - gap], policy[:, np.minimum(middle + gap, n - 1)]
+        policy[:, middle] = best_between(reward, future, middle, low, high)
+    return policy
 
 
 def best_between(
     reward: Reward, future: Matrix, points: Matrix, low: Matrix, high: Matrix
 ) -> Matrix:
     """Return the best choice from low to high, for each chain state and each of the points."""
-    counts = (high - low + 1).ravel()
-    starts = counts.cumsum() - counts  # all the ranges, laid end to end
-    owner = np.repeat(np.arange(len(counts)), counts)
-    choice = np.arange(len(owner)) + np.repeat(low.ravel() - starts, counts)
-    z, point = np.divmod(owner, len(points))
+    (m, n), widths = future.shape, (high - low).max(axis=0) + 1
+    if not len(points):
+        return low
+    if len(points) * widths.max() > max(3 * widths.sum(), n):
+        # The policy jumps. Search the wide ranges apart, so as not to pad all to their width.
+        best, wide = np.empty_like(low), 2 * widths > widths.max()
+        for part in (wide, ~wide):
+            best[:, part] = best_between(reward, future, points[part], low[:, part], high[:, part])
+        return best
 
-    totals = reward(z, points[point], choice) + future[z, choice]
-    winners = totals == np.repeat(np.maximum.reduceat(totals, starts), counts)
-    return np.minimum.reduceat(np.where(winners, choice, future.shape[1]), starts).reshape(
-        low.shape
-    )
+    z, steps = np.arange(m)[:, None], np.arange(max(widths.max(), 1))[:, None, None]
+    choices = np.minimum(low + steps, high)  # a short range repeats its last choice
+    totals = reward(z, points, choices) + future.take(choices + n * z)
+    return np.minimum(low + totals.argmax(axis=0), high)
