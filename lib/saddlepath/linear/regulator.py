@@ -94,12 +94,12 @@ def _stabilising(problem: Problem, method: str) -> tuple[Matrix, Matrix, list[fl
             else:
                 P = vaughan(problem.beyond(final)) + final
             again, F = riccati_step(problem, P)
-            radius = abs(np.linalg.eigvals(problem.A + problem.B @ F)).max()
         except np.linalg.LinAlgError:
             continue
         except ConvergenceError:
             break
-        if abs(again - P).max() <= 1e-9 * max(abs(P).max(), 1e-4 * size) and radius < 1 - 1e-7:
+        solves = abs(again - P).max() <= 1e-9 * max(abs(P).max(), 1e-4 * size)
+        if solves and _dies_out(problem.A + problem.B @ F):
             if np.linalg.eigvalsh(problem.R + problem.B.T @ P @ problem.B).min(initial=1) <= 0:
                 raise ModelError(
                     "The cost has no minimum in the controls. To maximise a return, pass its "
@@ -107,6 +107,16 @@ def _stabilising(problem: Problem, method: str) -> tuple[Matrix, Matrix, list[fl
                 )
             return P, F, history
     raise _failure(problem, method)
+
+
+def _dies_out(motion: Matrix) -> bool:
+    """Whether every root is below 1 - 1e-7 in modulus. No root of a power exceeds its norm."""
+    power = motion / (1 - 1e-7)
+    for _ in range(10):
+        if np.linalg.norm(power) < 1:
+            return True
+        power = power @ power
+    return bool(abs(np.linalg.eigvals(motion)).max() < 1 - 1e-7)
 
 
 def _failure(problem: Problem, method: str) -> Exception:

@@ -62,8 +62,10 @@ def double(problem: Problem, steps: int = 60) -> tuple[Matrix, list[float]]:
     for _ in range(steps):
         W = np.linalg.inv(np.eye(len(A)) + G @ P)
         change = A.T @ P @ W @ A
-        A, G, P = A @ W @ A, G + A @ W @ G @ A.T, P + change
+        P = P + change
         history.append(abs(change).max())
         if not history[-1] > TOLERANCE * abs(P).max():
             return (P + P.T) / 2, history
+        AW = A @ W
+        A, G = AW @ A, G + AW @ G @ A.T
     raise ConvergenceError(f"The doubling algorithm has not settled after {steps} steps.")
