@@ -9,6 +9,13 @@ Vector: TypeAlias = NDArray[Any]
 Matrix: TypeAlias = NDArray[Any]
 
 
+def largest(values: Matrix) -> float:
+    """Return the largest absolute value, or zero if there are none. It copies no large array."""
+    if values.size < 10_000 or values.dtype.kind == "c":
+        return abs(values).max(initial=0.0)
+    return max(values.max(), -values.min())
+
+
 def balance(magnitudes: Matrix) -> tuple[Vector, Vector]:
     """Return row and column factors that bring a nonnegative matrix's entries near one.
 
@@ -17,19 +24,18 @@ def balance(magnitudes: Matrix) -> tuple[Vector, Vector]:
     give every row and column the same sum then discount entries that are small in any units.
     The factors are powers of two, so applying them rounds nothing.
     """
-    present = magnitudes > 0
-    logs = np.log2(magnitudes, where=present, out=np.zeros(magnitudes.shape))
-    links = present.astype(float)
-    row_logs, row_counts = logs.sum(1), np.maximum(links.sum(1), 1)
-    column_logs, column_counts = logs.sum(0), np.maximum(links.sum(0), 1)
-    exponents = np.zeros(magnitudes.shape[1])
-    for _ in range(15):
-        exponents = -(column_logs - (row_logs + links @ exponents) / row_counts @ links)
-        exponents /= column_counts
+    links = np.sign(magnitudes)
+    logs = np.log2(magnitudes + (1 - links))
+    in_row, in_column = links.sum(1), links.sum(0)
+    row_counts, column_counts = np.maximum(in_row, 1), np.maximum(in_column, 1)
+    averages = links / row_counts[:, None] / column_counts
+    exponents = first = logs.sum(1).dot(averages) - logs.sum(0) / column_counts
+    for _ in range(14):  # on small arrays, dot takes half the time of @
+        exponents = first + links.dot(exponents).dot(averages)
 
     columns = np.exp2(exponents)
-    empty_rows, empty_columns = ~present.any(1), ~present.any(0)
+    empty_rows, empty_columns = row_counts - in_row, column_counts - in_column
     for _ in range(15):
-        rows = 1 / (magnitudes @ columns + empty_rows)
-        columns = 1 / (rows @ magnitudes + empty_columns)
-    return np.exp2(np.round(np.log2(rows))), np.exp2(np.round(np.log2(columns)))
+        rows = np.reciprocal(magnitudes.dot(columns) + empty_rows)
+        columns = np.reciprocal(rows.dot(magnitudes) + empty_columns)
+    return np.exp2(np.rint(np.log2(rows))), np.exp2(np.rint(np.log2(columns)))

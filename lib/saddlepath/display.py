@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from html import escape
 from itertools import combinations_with_replacement
@@ -37,6 +37,10 @@ class Values(Mapping[str, float]):
             return self._values[name]
         except KeyError:
             raise KeyError(unknown("entry", name, self._values)) from None
+
+    def items(self) -> ItemsView[str, float]:
+        """Return the pairs of name and number."""
+        return self._values.items()
 
     def __contains__(self, name: object) -> bool:
         return name in self._values

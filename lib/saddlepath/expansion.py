@@ -1,19 +1,19 @@
 """Carry a model's first-order solution to second order."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from saddlepath.arrays import Matrix, Vector, balance
+from saddlepath.arrays import Matrix, Vector
+from saddlepath.equations.dual import Dual
 from saddlepath.equations.hessian import hessian
 from saddlepath.equations.system import System
-from saddlepath.equations.tree import Symbol
 from saddlepath.errors import ModelError
 from saddlepath.linear.diagnosis import require_equal
 from saddlepath.linearise import FirstOrder, Linearisation
-from saddlepath.nonlinear.second_order import curvature, risk_correction
+from saddlepath.nonlinear.second_order import combine, curvature, risk_correction
 
 
 @dataclass(frozen=True)
@@ -25,67 +25,73 @@ class SecondOrder:
 
 
 def second_order(
-    system: System, values: Mapping[str, float], linear: Linearisation, rule: FirstOrder
+    system: System, residuals: Sequence[Dual], linear: Linearisation, rule: FirstOrder
 ) -> SecondOrder:
     """Differentiate the equations twice, and solve for the terms that this leaves unknown."""
     if linear.unseen:
         raise ModelError("A model with a decision before a shock can be solved at order 1 only.")
     g_x = np.hstack([rule.on_states, rule.on_shocks])
-    source, jensen = _bending(system, values, linear, g_x)
+    rows, units = linear.scales
+    source, jensen = _bending(system, residuals, linear, g_x)
 
-    rows, units = balance(abs(linear.lead) + abs(linear.current) + abs(linear.lag))
     impact = rows[:, None] * linear.impact(rule.on_states) * units
-    lead, source = rows[:, None] * linear.lead * units, rows[:, None, None] * source
+    lead = rows[:, None] * linear.lead * units
     G = g_x[linear.states]
     X = curvature(impact, lead, G, source)
-    risk = risk_correction(impact, lead, X, linear.covariance, rows * jensen)
+    risk = risk_correction(impact, lead, X, linear.covariance, jensen)
 
-    ahead, m = lead.any(axis=0), len(G)
-    fed_back = np.tensordot(lead[:, ahead], G.T @ X[ahead, :m, :m] @ G, 1)
-    require_equal(np.tensordot(impact, X, 1) + fed_back, -source)
-    return SecondOrder(units[:, None, None] * X, units * risk)
+    ahead, m = lead.any(axis=1), len(G)
+    left = combine(impact, X)
+    left[ahead] += G.T @ combine(lead[ahead], X[:, :m, :m]) @ G
+    require_equal(left, np.negative(source, out=source))
+    X *= units[:, None, None]
+    return SecondOrder(X, units * risk)
 
 
 def _bending(
-    system: System, values: Mapping[str, float], linear: Linearisation, g_x: Matrix
+    system: System, residuals: Sequence[Dual], linear: Linearisation, g_x: Matrix
 ) -> tuple[Matrix, Vector]:
-    """Return what the equations' own curvature adds, through x(t) and through future shocks.
+    """Return what the balanced equations' own curvature adds, through x(t) and future shocks.
 
     The helpers that shorten a long lead are expectations, and miss the shocks that arrive in
     between. So the curvature is applied to the lead itself, which keeps all its Jensen terms.
     """
-    n, p = g_x.shape
+    (n, p), m, response = g_x.shape, len(linear.states), _responses(linear, g_x)
     source, jensen = np.zeros((n, p, p)), np.zeros(n)
-    for row, equation in enumerate(system.equations):
-        seconds = hessian(equation, values, system.dates)
-        if not all(map(math.isfinite, seconds.values())):
-            raise ModelError(f"At the steady state, {equation} has no second derivative.")
-        if not seconds:
+    for row, (residual, scale) in enumerate(
+        zip(residuals, linear.scales[0].tolist(), strict=False)
+    ):
+        if not (seconds := hessian(residual)):
             continue
+        if not all(map(math.isfinite, seconds.values())):
+            equation = system.equations[row]
+            raise ModelError(f"At the steady state, {equation} has no second derivative.")
         place = {symbol: i for i, symbol in enumerate(dict.fromkeys(a for a, _ in seconds))}
         H = np.zeros((len(place), len(place)))
         for (a, b), value in seconds.items():
-            H[place[a], place[b]] = value
-        now = np.array([_response(symbol, linear, g_x) for symbol in place])
-        source[row] = now.T @ H @ now
+            H[place[a], place[b]] = scale * value
+        now = np.array([response(*symbol) for symbol in place])
+        np.matmul(now.T @ H, now, out=source[row])
         for wait in range(1, max(symbol.shift for symbol in place) + 1):
-            later = [Symbol(name, shift - wait) for name, shift in place]
-            news = np.array([_response(s, linear, g_x)[len(linear.states) :] for s in later])
-            jensen[row] += np.sum(H * (news @ linear.covariance @ news.T))
+            news = np.array([response(name, shift - wait)[m:] for name, shift in place])
+            jensen[row] += np.vdot(H, news @ linear.covariance @ news.T)
     return source, jensen
 
 
-def _response(symbol: Symbol, linear: Linearisation, g_x: Matrix) -> Vector:
-    """Return the first-order effect of x(t) on a variable or a shock at any date."""
-    (name, shift), m = symbol, len(linear.states)
-    effect = np.zeros(g_x.shape[1])
-    if shift < 0:
-        lagged = [linear.y[i] for i in linear.states]
-        effect[:m] = [state == (name, shift + 1) for state in lagged]
-    elif name in linear.shocks:
-        effect[m + linear.shocks.index(name)] = shift == 0
-    else:
-        effect = g_x[linear.y.index(Symbol(name))]
+def _responses(linear: Linearisation, g_x: Matrix) -> Callable[[str, int], Vector]:
+    """Return a function that gives the first-order effect of x(t) on a name at any date."""
+    m, G, nothing = len(linear.states), g_x[linear.states], np.zeros(g_x.shape[1])
+    x = [(name, shift - 1) for name, shift in (linear.y[i] for i in linear.states)]
+    x += [(name, 0) for name in linear.shocks]
+    known = {(name, 0): g_x[i] for i, (name, shift) in enumerate(linear.y) if shift == 0}
+    known |= zip(x, np.eye(len(x)), strict=True)
+
+    def response(name: str, shift: int) -> Vector:
+        if shift <= 0 or name in linear.shocks:
+            return known.get((name, shift), nothing)
+        effect = known[name, 0]
         for _ in range(shift):
-            effect = effect[:m] @ g_x[linear.states]
-    return effect
+            effect = effect[:m] @ G
+        return effect
+
+    return response

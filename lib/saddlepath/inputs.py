@@ -14,7 +14,8 @@ from saddlepath.errors import ModelError, unknown
 def number(what: str, value: Any) -> float:
     """Return a value as a finite float."""
     try:
-        if not isinstance(value, str) and not np.iscomplexobj(value) and math.isfinite(value):
+        real = isinstance(value, float) or not (isinstance(value, str) or np.iscomplexobj(value))
+        if real and math.isfinite(value):
             return float(value)
     except (TypeError, ValueError, OverflowError):
         pass

@@ -1,13 +1,14 @@
 """A system's first-order approximation."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from saddlepath.arrays import Matrix, Vector
-from saddlepath.equations.dual import residual
+from saddlepath.arrays import Matrix, Vector, balance
+from saddlepath.equations.dual import Dual
 from saddlepath.equations.system import System
 from saddlepath.equations.tree import Symbol
 from saddlepath.errors import ModelError
@@ -34,6 +35,11 @@ class Linearisation:
     covariance: Matrix
     unseen: dict[int, tuple[int, list[int]]]
 
+    @cached_property
+    def scales(self) -> tuple[Vector, Vector]:
+        """Factors for the equations, and units for y, that bring the coefficients near one."""
+        return balance(abs(self.lead) + abs(self.current) + abs(self.lag))
+
     def impact(self, on_states: Matrix) -> Matrix:
         """Return the effect of y(t) on the equations: direct, and by way of E y(t+1)."""
         impact = self.current.copy()
@@ -52,35 +58,38 @@ class FirstOrder:
     roots: Vector
 
 
-def linearise(system: System, values: Mapping[str, float], covariance: Matrix) -> Linearisation:
-    """Differentiate the equations at the steady state. ``values`` includes the parameters."""
+def linearise(system: System, residuals: Sequence[Dual], covariance: Matrix) -> Linearisation:
+    """Sort the equations' slopes at the steady state into matrices."""
     y = [Symbol(name) for name in system.variables]
     for name, (earliest, latest) in system.dates.items():
         if name in system.shocks:  # a future shock is expected to be zero, and needs no helper
             y += [Symbol(name, shift) for shift in range(earliest + 1, 1)]
         else:
             y += [Symbol(name, shift) for shift in range(earliest + 1, latest) if shift]
-    position = {symbol: i for i, symbol in enumerate(y)}
+    position: dict[tuple[str, int], int] = {symbol: i for i, symbol in enumerate(y)}
+    shock_position = {name: j for j, name in enumerate(system.shocks)}
     lead, current, lag = np.zeros((3, len(y), len(y)))
     shock = np.zeros((len(y), len(system.shocks)))
 
     def enter(row: int, symbol: Symbol, slope: float) -> None:
         name, shift = symbol
         if shift < 0:
-            lag[row, position[Symbol(name, shift + 1)]] += slope
-        elif name in system.shocks:
-            shock[row, system.shocks.index(name)] += slope if shift == 0 else 0.0
+            lag[row, position[name, shift + 1]] = slope
+        elif name in shock_position:
+            if shift == 0:
+                shock[row, shock_position[name]] = slope
         elif shift > 0:
-            lead[row, position[Symbol(name, shift - 1)]] += slope
+            lead[row, position[name, shift - 1]] = slope
         else:
-            current[row, position[symbol]] += slope
+            current[row, position[symbol]] = slope
 
-    for row, equation in enumerate(system.equations):
-        for symbol, slope in residual(equation, values, system.dates).gradient.items():
+    for row, residual in enumerate(residuals):
+        for symbol, slope in residual.gradient.items():
             if not math.isfinite(slope):
                 raise ModelError(
-                    f"At the steady state, {equation} has no derivative in {symbol}, so it has "
-                    "no linear approximation. Is there a kink, or a root or logarithm of zero?"
+                    f"At the steady state, {system.equations[row]} has no derivative in {symbol}, "
+                    "so it has no linear approximation. Is there a kink, or a root or logarithm "
+                    "of zero?"
                 )
             enter(row, symbol, slope)
     for row in range(len(system.equations), len(y)):

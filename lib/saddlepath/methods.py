@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from saddlepath.arrays import Matrix, Vector, balance
+from saddlepath.arrays import Matrix, Vector
 from saddlepath.errors import ModelError, unknown
-from saddlepath.linear import blanchard_kahn, christiano, klein, sims, uhlig
-from saddlepath.linear.diagnosis import require_equal, require_independent_equations
+from saddlepath.linear import blanchard_kahn, christiano, sims, uhlig
+from saddlepath.linear.diagnosis import by_modulus, require_equal, require_independent_equations
+from saddlepath.linear.klein import balanced_klein
 from saddlepath.linear.reduction import independent_columns
 from saddlepath.linearise import FirstOrder, Linearisation
 
@@ -27,7 +28,7 @@ def solve_linear(linear: Linearisation, method: str | None) -> FirstOrder:
             "An equation is decided before a shock is seen, which only method='christiano' "
             "allows. See chapter 12."
         )
-    rows, units = balance(abs(linear.lead) + abs(linear.current) + abs(linear.lag))
+    rows, units = linear.scales
     lead, current, lag = (
         rows[:, None] * M * units for M in (linear.lead, linear.current, linear.lag)
     )
@@ -40,7 +41,8 @@ def solve_linear(linear: Linearisation, method: str | None) -> FirstOrder:
     on_states, on_shocks, roots = _METHODS[method](linear)
     impact = linear.impact(on_states)
     require_equal(impact @ on_states, -lag[:, linear.states])
-    informed = [row for row in range(len(impact)) if row not in linear.unseen]
+    informed = np.ones(len(impact), dtype=bool)
+    informed[list(linear.unseen)] = False
     require_equal(impact[informed] @ on_shocks, -linear.shock[informed])
     on_states = units[:, None] * on_states / units[linear.states]
     return FirstOrder(linear.y, linear.states, on_states, units[:, None] * on_shocks, roots)
@@ -55,17 +57,17 @@ def _stacked(linear: Linearisation) -> tuple[Matrix, Matrix, list[str]]:
     n, m = len(linear.y), len(linear.states)
     A, B = np.zeros((2, n + m, m + n))
     A[:n, m:] = linear.lead
-    B[:n] = -np.hstack([linear.lag[:, linear.states], linear.current])
+    B[:n, :m], B[:n, m:] = -linear.lag[:, linear.states], -linear.current
     A[n:, :m] = np.eye(m)  # tomorrow's states are some of today's variables
-    B[n:, m:] = np.eye(n)[linear.states]
+    B[n:, m:][range(m), linear.states] = 1
     names = _names(linear)
     return A, B, [names[i] for i in linear.states] + names
 
 
 def _by_klein(linear: Linearisation) -> Answer:
     A, B, names = _stacked(linear)
-    rule = klein(A, B, len(linear.states), names=names)
-    return rule.F, -np.linalg.solve(linear.impact(rule.F), linear.shock), rule.roots
+    rule = balanced_klein(A, B, len(linear.states), names)
+    return rule.F, -np.linalg.solve(linear.impact(rule.F), linear.shock), by_modulus(rule.roots)
 
 
 def _by_blanchard_kahn(linear: Linearisation) -> Answer:

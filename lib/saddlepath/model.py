@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from saddlepath import inputs
 from saddlepath.display import Values
 from saddlepath.equations.algebra import Equations
+from saddlepath.equations.dual import Dual
 from saddlepath.equations.latex import aligned, equation_latex
 from saddlepath.equations.parser import parse_equations
 from saddlepath.equations.system import build_system
@@ -84,6 +85,7 @@ class Model:
                 raise ModelError("Give either guess= or steady=, not both.")
             check_closed_form(self._closed_form, self._system, self._parameters)
         self._steady: Values | None = None
+        self._residuals: list[Dual] | None = None
         self._correlations = dict(correlations or {})
         targets = {str(line.left) for line in self._closed_form or ()}
         self._given, self._calibrated = self._parameters, targets & self._parameters.keys()
@@ -138,7 +140,7 @@ class Model:
         model = copy.copy(self)
         model._given = self._given | inputs.numbers_by_name("parameters", values)
         model._calibrate()
-        model._steady = None
+        model._steady = model._residuals = None
         return model
 
     def steady_state(self) -> Mapping[str, float]:
@@ -151,7 +153,7 @@ class Model:
                 found = from_guess(self._guess, self._system, self._parameters)
             else:
                 values = assigned(self._closed_form, self._system, self._given)
-                found = from_closed_form(values, self._system, self._parameters)
+                found, self._residuals = from_closed_form(values, self._system, self._parameters)
             self._steady = Values(zip(self.variables, found.tolist(), strict=True), "steady state")
         return self._steady
 
@@ -177,11 +179,13 @@ class Model:
         """
         if order not in (1, 2):
             raise ModelError(f"order must be 1 or 2, not {order!r}.")
-        logs, steady = self._loggable(logs), self.steady_state()
+        logs, steady = self._loggable(logs), dict(self.steady_state().items())
         values = {**self._parameters, **dict.fromkeys(self._shocks, 0.0), **steady}
         system = self._system.around(values)
+        checked = self._residuals if system is self._system else None
+        residuals = checked or system.residuals(values)
         try:
-            linear = linearise(system, values, self._loading @ self._loading.T)
+            linear = linearise(system, residuals, self._loading @ self._loading.T)
             rule = solve_linear(linear, method)
         except IndeterminacyError as error:
             error.args = (f"{error}{timing_hint(self._system, error.variables)}",)
@@ -191,7 +195,7 @@ class Model:
                 hint = f"If {listing(twice)} is dated when chosen, leave it out of predetermined=."
                 error.args = (f"{error}\n{hint}",)
             raise
-        second = second_order(system, values, linear, rule) if order == 2 else None
+        second = second_order(system, residuals, linear, rule) if order == 2 else None
         return Solution(rule, second, steady, logs, self._shocks, self._loading)
 
     def log_linear(self, logs: Iterable[str] | None = None) -> Equations:

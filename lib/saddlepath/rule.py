@@ -101,8 +101,10 @@ def in_units(
     units = np.where(logged, levels, 1.0)
     x_units = np.concatenate([units[first.states], np.ones(first.on_shocks.shape[1])])
     # Adding zero turns -0.0 into 0.0.
-    slopes = np.hstack([first.on_states, first.on_shocks]) * x_units / units[:, None] + 0.0
-    if second is not None:
+    slopes = (
+        np.concatenate([first.on_states, first.on_shocks], axis=1) * x_units / units[:, None] + 0.0
+    )
+    if second is not None and logs:
         X = second.curvature * np.outer(x_units, x_units) / units[:, None, None]
         own = np.flatnonzero(logged[first.states])
         X[:, own, own] += slopes[:, own]  # the exponential that undoes a state's logarithm bends

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from saddlepath.arrays import Vector
-from saddlepath.equations.dual import evaluate, residual
+from saddlepath.equations.dual import Dual, residuals, value_of
 from saddlepath.equations.system import System
 from saddlepath.equations.tree import Equation, Symbol, symbols
 from saddlepath.errors import ModelError, SteadyStateError, listing
@@ -56,7 +56,7 @@ def assigned(
     """Run the assignments in order, and return every name's final value."""
     values = {**parameters, **dict.fromkeys(system.shocks, 0.0)}
     for line in assignments:
-        values[str(line.left)] = value = evaluate(line.right, values).value
+        values[str(line.left)] = value = value_of(line.right, values)
         if not math.isfinite(value):
             raise SteadyStateError(
                 f"In steady=, {line} has no real value at these parameters. {_READ}"
@@ -64,19 +64,27 @@ def assigned(
     return values
 
 
-def from_closed_form(values: Mapping[str, float], system: System, names: Iterable[str]) -> Vector:
-    """Check assigned values against the equations. ``names`` are those of the parameters."""
-    parameters = {name: values[name] for name in names}
-    function = _at_rest(system, parameters)
-    point = function(np.array([values[name] for name in system.variables]))
-    if point.smooth and ((abs(point.x) < 1e-12) & (point.x != 0)).any():
+def from_closed_form(
+    values: Mapping[str, float], system: System, names: Iterable[str]
+) -> tuple[Vector, list[Dual] | None]:
+    """Check assigned values against the equations. ``names`` are those of the parameters.
+
+    If the values stand as they are, the evaluated equations come with them, to be used again.
+    """
+    x, duals = np.array([values[name] for name in system.variables]), system.residuals(values)
+    dusty = ((abs(x) < 1e-12) & (x != 0)).any()
+    if not dusty and all(abs(d.value) <= CLOSED_FORM_TOLERANCE * d.size < np.inf for d in duals):
+        return x, duals
+    function = _at_rest(system, {name: values[name] for name in names})
+    point = function(x)
+    if dusty and point.smooth:
         point = without_dust(function, point, point.inverse()[0])
     if point.errors.max() > CLOSED_FORM_TOLERANCE:
         raise SteadyStateError(
             f"The values in steady= are not a steady state. {_worst(system, point)} Correct "
             f"them, or pass rounded values as guess= to have them refined. {_READ}"
         )
-    return point.x
+    return point.x, None
 
 
 def from_guess(
@@ -200,7 +208,7 @@ def _at_rest(system: System, parameters: Mapping[str, float]) -> Function:
 
     def function(x: Vector) -> Point:
         values = constants | dict(zip(column, x.tolist(), strict=True))
-        duals = [residual(equation, values, column) for equation in system.equations]
+        duals = residuals(system.equations, values, column)
         jacobian = np.zeros((len(x), len(x)))
         for i, dual in enumerate(duals):
             slopes: dict[int, list[float]] = {}

@@ -76,7 +76,7 @@ def test_derivatives_equal_those_of_sympy(text):
         exact = float(expression.diff(names[name]).subs(at))
         assert dual.gradient[Symbol(name)] == pytest.approx(exact, rel=1e-13)
 
-    seconds = hessian(parse_equations(f"{text} = 0")[0], point, point)
+    seconds = hessian(dual)
     for a, b in product(point, point):
         exact = float(expression.diff(names[a], names[b]).subs(at))
         assert seconds.get((Symbol(a), Symbol(b)), 0) == pytest.approx(exact, rel=1e-12)

@@ -17,6 +17,7 @@ from saddlepath import (
     RankError,
 )
 from saddlepath.linear import klein, ordered_qz
+from saddlepath.linear.qz import dynamic_qz
 
 
 @given(solved_systems(), st.sampled_from(["real", "complex"]))
@@ -112,3 +113,13 @@ def test_each_failure_names_its_variables(equations, error, variables, message):
     assert set(copied.variables) == variables
     assert copied.roots == caught.value.roots != ()
     assert "chapter 10" in str(copied)
+
+
+@pytest.mark.parametrize("static", range(7))
+def test_removing_static_equations_keeps_the_roots_and_the_stable_paths(static):
+    A, B = np.random.default_rng(static).standard_normal((2, 6, 6))
+    A[:static] = 0
+    whole, reduced = ordered_qz(A, B), dynamic_qz(A, B)
+    assert_allclose(np.sort(abs(reduced.roots)), np.sort(abs(whole.roots)), rtol=1e-9)
+    assert reduced.n_stable == whole.n_stable
+    assert_allclose(whole.stable @ whole.stable.T @ reduced.stable, reduced.stable, atol=1e-10)

@@ -12,7 +12,7 @@ from saddlepath.dynare.contents import Contents
 from saddlepath.dynare.macros import Line, expand
 from saddlepath.dynare.reader import read_contents
 from saddlepath.dynare.scanner import undated
-from saddlepath.equations.dual import evaluate, frozen
+from saddlepath.equations.dual import evaluate, frozen, value_of
 from saddlepath.equations.text import to_text
 from saddlepath.equations.tree import Operation, Symbol, Tree, substitute, symbols
 from saddlepath.errors import ModelError, SteadyStateError, listing
@@ -170,12 +170,9 @@ class _Assembler:
         """Return the closed form's values if Dynare would accept them, to be refined."""
         values = self.contents.run_closed_form() | dict.fromkeys(self.contents.named("varexo"), 0.0)
         for name, tree in self.helpers.items():
-            values[name] = evaluate(tree, values).value
+            values[name] = value_of(tree, values)
         for left, right, _, _ in self.equations:
-            if (
-                not abs(evaluate(left, values).value - evaluate(right, values).value)
-                < _DYNARE_TOLERANCE
-            ):
+            if not abs(value_of(left, values) - value_of(right, values)) < _DYNARE_TOLERANCE:
                 return {}
         return {name: values[name] for name in (*self.contents.named("var"), *self.helpers)}
 

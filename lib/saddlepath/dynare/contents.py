@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from saddlepath.dynare.macros import Line
-from saddlepath.equations.dual import evaluate
+from saddlepath.equations.dual import value_of
 from saddlepath.equations.tree import Operation, Tree, symbols
 from saddlepath.errors import listing
 
@@ -55,7 +55,7 @@ class Contents:
             line.refuse("A date, an index or a MATLAB function is not supported here.")
         if missing := [name for name, _ in symbols(tree) if name not in known]:
             line.refuse(f"No value is known here for {listing(dict.fromkeys(missing))}.")
-        value = evaluate(tree, known).value
+        value = value_of(tree, known)
         if not math.isfinite(value):
             line.refuse("This has no finite real value.")
         return value

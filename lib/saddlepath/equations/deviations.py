@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy as sp
 
 from saddlepath.equations.algebra import Equations
-from saddlepath.equations.dual import evaluate
+from saddlepath.equations.dual import evaluate, value_of
 from saddlepath.equations.parser import parse_symbol
 from saddlepath.equations.symbolic import Dated, from_sympy, tidy, to_sympy
 from saddlepath.equations.system import System
@@ -79,11 +79,11 @@ def _smooth(tree: Tree, values: Mapping[str, float]) -> Tree:
         return tree
     parts = tuple(_smooth(part, values) for part in tree.arguments)
     if tree.operator == "sign":
-        return evaluate(tree, values).value
+        return value_of(tree, values)
     if tree.operator not in ("max", "min", "abs") or not any(symbols(tree)):
         return Operation(tree.operator, parts)
     branches = parts if len(parts) == 2 else (parts[0], Operation("-", parts))
-    first, second = (evaluate(branch, values).value for branch in branches)
+    first, second = (value_of(branch, values) for branch in branches)
     if first == second:
         raise ModelError(f"The steady state is at the kink of {tree.operator}, which has no slope.")
     return branches[(first > second) == (tree.operator == "min")]

@@ -6,23 +6,28 @@ derivative does not exist, as for log(-1), it is NaN, and the caller says what t
 """
 
 import math
-from collections.abc import Callable, Container, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 from saddlepath.equations.functions import OPERATIONS
 from saddlepath.equations.tree import Equation, Operation, Symbol, Tree
 
 
-class Dual(NamedTuple):
+@dataclass(slots=True)
+class Dual:
     """A value, its gradient, and the size of the terms that were added up to make it.
 
     The size is the yardstick for "nearly zero": a - b = 0.001 is a fine residual when a and b are
-    in the trillions, and no solution at all when they are 0.002 and 0.001.
+    in the trillions, and no solution at all when they are 0.002 and 0.001. The result of an
+    operation keeps its arguments and its slope in each, from which the second derivatives follow.
     """
 
     value: float
     gradient: dict[Symbol, float]
     size: float
+    operator: str = ""
+    parts: Sequence["Dual"] = ()
+    slopes: Sequence[float] = ()
 
 
 def evaluate(tree: Tree, values: Mapping[str, float], variables: Container[str] = ()) -> Dual:
@@ -30,31 +35,60 @@ def evaluate(tree: Tree, values: Mapping[str, float], variables: Container[str] 
 
     The gradient has an entry for each date of each of ``variables`` that appears in the tree.
     """
-    if isinstance(tree, Symbol):
-        value = values[tree.name]
-        return Dual(value, {tree: 1.0} if tree.name in variables else {}, abs(value))
+    return _evaluator(values, variables)(tree)
+
+
+def residuals(
+    equations: Iterable[Equation], values: Mapping[str, float], variables: Container[str]
+) -> list[Dual]:
+    """Evaluate the left side of each equation minus its right side."""
+    dual = _evaluator(values, variables)
+    sides = [(dual(equation.left), dual(equation.right)) for equation in equations]
+    return [_chain(a.value - b.value, "+", (a, b), (1.0, -1.0)) for a, b in sides]
+
+
+def value_of(tree: Tree, values: Mapping[str, float]) -> float:
+    """Return the value alone, which is much less work."""
     if not isinstance(tree, Operation):
-        return Dual(tree, {}, abs(tree))
+        return values[tree.name] if isinstance(tree, Symbol) else tree
+    inputs = [value_of(argument, values) for argument in tree.arguments]
+    if tree.operator in ("+", "*"):
+        return sum(inputs) if tree.operator == "+" else math.prod(inputs)
+    return or_nan([OPERATIONS[tree.operator].value], inputs)[0]
 
-    parts = [evaluate(argument, values, variables) for argument in tree.arguments]
+
+def _evaluator(values: Mapping[str, float], variables: Container[str]) -> Callable[[Tree], Dual]:
+    """Return a function that evaluates trees at one point, and any part that they share once."""
+    done: dict[int, Dual] = {}
+
+    def dual(tree: Tree) -> Dual:
+        if isinstance(tree, Operation):
+            found = _apply(tree.operator, [done.get(id(a)) or dual(a) for a in tree.arguments])
+        elif isinstance(tree, Symbol):
+            value = values[tree.name]
+            found = Dual(value, {tree: 1.0} if tree.name in variables else {}, abs(value))
+        else:
+            found = Dual(tree, {}, abs(tree))
+        done[id(tree)] = found
+        return found
+
+    return dual
+
+
+def _apply(operator: str, parts: list[Dual]) -> Dual:
+    if operator == "-":
+        return _chain(-parts[0].value, operator, parts, (-1.0,))
+    if operator == "*" and len(parts) == 2:
+        a, b = parts[0].value, parts[1].value
+        return _chain(a * b, operator, parts, (b, a))
     inputs = [part.value for part in parts]
-    if tree.operator == "+":
-        return _chain(sum(inputs), [1.0] * len(parts), parts)
-    if tree.operator == "*":
-        product = parts[0]
-        for part in parts[1:]:
-            slopes = [part.value, product.value]
-            product = _chain(product.value * part.value, slopes, [product, part])
-        return product
-    function = OPERATIONS[tree.operator]
-    slopes = [or_nan(partial, inputs) for partial in function.partials]
-    return _chain(or_nan(function.value, inputs), slopes, parts)
-
-
-def residual(equation: Equation, values: Mapping[str, float], variables: Container[str]) -> Dual:
-    """Evaluate the left side of an equation minus its right side."""
-    sides = [evaluate(side, values, variables) for side in (equation.left, equation.right)]
-    return _chain(sides[0].value - sides[1].value, [1.0, -1.0], sides)
+    if operator == "+":
+        return _chain(sum(inputs), operator, parts, (1.0,) * len(parts))
+    if operator == "*":
+        return _chain(math.prod(inputs), operator, parts, _products_of_others(inputs))
+    function = OPERATIONS[operator]
+    value, *slopes = or_nan((function.value, *function.partials), inputs)
+    return _chain(value, operator, parts, slopes)
 
 
 def frozen(tree: Tree, values: Mapping[str, float]) -> Tree:
@@ -62,26 +96,44 @@ def frozen(tree: Tree, values: Mapping[str, float]) -> Tree:
     if not isinstance(tree, Operation):
         return tree
     if tree.operator == "steady_state":
-        value = evaluate(tree, values).value
+        value = value_of(tree, values)
         return Operation("-", (-value,)) if value < 0 else value
     return Operation(tree.operator, tuple(frozen(part, values) for part in tree.arguments))
 
 
-def _chain(value: float, slopes: Sequence[float], parts: Sequence[Dual]) -> Dual:
+def _chain(value: float, operator: str, parts: Sequence[Dual], slopes: Sequence[float]) -> Dual:
     """Apply the chain rule, given the slope of a value in each of its parts."""
     gradient: dict[Symbol, float] = {}
     size = abs(value)
-    for slope, part in zip(slopes, parts, strict=True):
-        for symbol, derivative in part.gradient.items():
-            gradient[symbol] = gradient.get(symbol, 0.0) + slope * derivative
+    for slope, part in zip(slopes, parts):  # noqa: B905 (strict= would cost a tenth of the time)
+        if part.gradient:
+            for symbol, derivative in part.gradient.items():
+                gradient[symbol] = gradient.get(symbol, 0.0) + slope * derivative
         if size < (inherited := abs(slope) * part.size) < math.inf:
             size = inherited
-    return Dual(value, gradient, size)
+    return Dual(value, gradient, size, operator, parts, slopes)
 
 
-def or_nan(function: Callable[..., float], inputs: Sequence[float]) -> float:
-    """Call a function, or return NaN where it is undefined."""
-    try:
-        return math.nan if any(map(math.isnan, inputs)) else function(*inputs)
-    except (ValueError, ArithmeticError):
-        return math.nan
+def _products_of_others(factors: Sequence[float]) -> list[float]:
+    """Return the slope of a product in each factor: those before it, times those after it."""
+    slopes, before, after = [], 1.0, 1.0
+    for factor in factors:
+        slopes.append(before)
+        before *= factor
+    for i in range(len(factors) - 1, -1, -1):
+        slopes[i] *= after
+        after *= factors[i]
+    return slopes
+
+
+def or_nan(functions: Sequence[Callable[..., float]], inputs: Sequence[float]) -> list[float]:
+    """Call each function, giving NaN for one that is undefined at these inputs."""
+    if any(map(math.isnan, inputs)):
+        return [math.nan] * len(functions)
+    results = []
+    for function in functions:
+        try:
+            results.append(function(*inputs))
+        except (ValueError, ArithmeticError):
+            results.append(math.nan)
+    return results

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-from saddlepath.equations.dual import frozen
-from saddlepath.equations.tree import Equation, Operation, Symbol, Tree, substitute
+from saddlepath.equations.dual import Dual, frozen, residuals
+from saddlepath.equations.tree import Equation, Operation, Symbol, Tree, shared, substitute
 from saddlepath.errors import ModelError, counted, listing, unknown
 
 
@@ -24,12 +24,16 @@ class System:
     shocks: tuple[str, ...]
     dates: dict[str, tuple[int, int]]
 
+    def residuals(self, values: Mapping[str, float]) -> list[Dual]:
+        """Evaluate each equation at rest, with its slopes in the variables and the shocks."""
+        return residuals(self.equations, values, self.dates)
+
     def around(self, values: Mapping[str, float]) -> "System":
         """Return the system in which each steady_state(...) is the number that it stands for."""
+        if not any("steady_state" in eq.text for eq in self.equations):
+            return self
         equations = tuple(
             replace(eq, left=frozen(eq.left, values), right=frozen(eq.right, values))
-            if "steady_state" in eq.text
-            else eq
             for eq in self.equations
         )
         return replace(self, equations=equations)
@@ -63,7 +67,11 @@ def build_system(
 
     _check_information(written, variables, shocks)
 
-    equations = tuple(redated(equation, predetermined, shocks) for equation in written)
+    pool: dict[object, Tree] = {}  # an expression that is written twice is then evaluated once
+    equations = tuple(
+        replace(eq, left=shared(eq.left, pool), right=shared(eq.right, pool))
+        for eq in (redated(equation, predetermined, shocks) for equation in written)
+    )
     dates = dict.fromkeys((*variables, *shocks), (0, 0))
     for equation in equations:
         for name, shift in equation.symbols():

@@ -73,3 +73,13 @@ def substitute(tree: Tree, replace: Callable[[Symbol], Tree]) -> Tree:
     if isinstance(tree, Operation):
         return Operation(tree.operator, tuple(substitute(a, replace) for a in tree.arguments))
     return replace(tree) if isinstance(tree, Symbol) else tree
+
+
+def shared(tree: Tree, pool: dict[object, Tree]) -> Tree:
+    """Return an equal tree, each part of which is one object with any equal part in the pool."""
+    if not isinstance(tree, Operation):
+        return pool.setdefault(tree, tree)
+    arguments = tuple(shared(argument, pool) for argument in tree.arguments)
+    return pool.setdefault(
+        (tree.operator, tuple(map(id, arguments))), Operation(tree.operator, arguments)
+    )

@@ -1,11 +1,12 @@
 """What can be wrong with a linear system, and which variables are to blame."""
 
-from collections.abc import Sequence
-from typing import Any, Literal, NoReturn
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
 
 import numpy as np
+from scipy.linalg import lapack
 
-from saddlepath.arrays import Matrix, Vector, balance
+from saddlepath.arrays import Matrix, Vector, balance, largest
 from saddlepath.errors import (
     ConvergenceError,
     IndeterminacyError,
@@ -28,14 +29,14 @@ def balanced(A: Matrix, B: Matrix) -> tuple[Matrix, Matrix, Vector, Vector]:
 
 
 def checked_qz(
-    A: Matrix, B: Matrix, names: Sequence[str], form: Literal["real", "complex"] = "real"
+    A: Matrix, B: Matrix, names: Sequence[str], qz: Callable[[Matrix, Matrix], Schur] = ordered_qz
 ) -> Schur:
     """Decompose a balanced system, or explain why it has no roots to order."""
     if not len(A):
         return Schur(A, B, A, A, np.zeros(0, dtype=complex), 0)
     require_independent_equations(A, B, names)
     try:
-        return ordered_qz(A, B, form)
+        return qz(A, B)
     except (ValueError, np.linalg.LinAlgError) as error:
         raise ConvergenceError(
             "The QZ decomposition cannot separate the stable roots from the others: the system "
@@ -48,7 +49,10 @@ def require_independent_equations(A: Matrix, B: Matrix, names: Sequence[str]) ->
 
     A polynomial that is not identically zero has few roots, so trying two odd points settles it.
     """
-    for point in (-1.1071487177, 0.8660254037 + 0.6180339887j):
+    points = -1.1071487177, 0.8660254037 + 0.6180339887j
+    if _clearly_invertible(B - points[0] * A):
+        return
+    for point in points:
         strengths = np.linalg.svd(B - point * A, compute_uv=False)
         if strengths[-1] > 1e-13 * strengths[0]:
             return
@@ -66,6 +70,11 @@ def require_independent_equations(A: Matrix, B: Matrix, names: Sequence[str]) ->
     )
 
 
+def _clearly_invertible(M: Matrix) -> bool:
+    """Settle the usual case by an estimate of the condition number, at a tenth of an SVD's cost."""
+    return bool(lapack.dgecon(lapack.dgetrf(M)[0], abs(M).sum(axis=0).max())[0] > 1e-9)
+
+
 def require_saddle_path(stable: Matrix, roots: Vector, n_states: int, names: Sequence[str]) -> None:
     """Refuse a system unless one stable path, and only one, starts from each value of the states.
 
@@ -74,11 +83,11 @@ def require_saddle_path(stable: Matrix, roots: Vector, n_states: int, names: Seq
     where they are, so that nothing pins it down.
     """
     Z11, Z21, n_stable = stable[:n_states], stable[n_states:], stable.shape[1]
-    left, strengths, right = np.linalg.svd(Z11)
-    rank = int((strengths > _RANK_TOLERANCE).sum())
+    rank = int((np.linalg.svd(Z11, compute_uv=False) > _RANK_TOLERANCE).sum())
     if rank == n_states == n_stable:
         return
 
+    left, _, right = np.linalg.svd(Z11)
     explosive = involved(left[:, rank:], names[:n_states])
     free = involved(Z21 @ right[rank:].conj().T, names[n_states:])
     count = f"{counted(n_stable, 'stable root')} for {counted(n_states, 'state')}"
@@ -118,8 +127,7 @@ def refuse(
 
 def require_equal(left: Matrix, right: Matrix) -> None:
     """Refuse a solution unless it makes the two sides of the (balanced) equations agree."""
-    scale = max(1.0, abs(right).max(initial=0.0))
-    error = abs(left - right).max(initial=0.0) / scale
+    error = largest(left - right) / max(1.0, largest(right))
     if not error < 1e-7:
         raise ConvergenceError(
             f"The computed solution misses the equations by {error:.1e} of their size. The "
@@ -139,9 +147,9 @@ def solve_sparse(coefficients: Any, known: Vector, what: str) -> Vector:
 
 def by_modulus(roots: Vector) -> Vector:
     """Sort roots from the smallest to the largest, as real numbers if none is complex."""
-    roots = np.where(abs(roots.imag) < 1e-12, roots.real, roots)
-    roots = roots[np.lexsort((roots.imag, abs(roots).round(10)))]
-    return roots if roots.imag.any() else roots.real
+    real = abs(roots.imag) < 1e-12
+    roots = roots.real if real.all() else np.where(real, roots.real, roots)
+    return roots[np.lexsort((roots.imag, abs(roots).round(10)))]
 
 
 def involved(directions: Matrix, names: Sequence[str]) -> list[str]:

@@ -1,14 +1,15 @@
 """Klein's method: the stable solution of A E x(t+1) = B x(t), whether or not A has an inverse."""
 
 from collections.abc import Sequence
-from typing import Literal
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from saddlepath.arrays import Matrix
 from saddlepath.errors import ModelError
 from saddlepath.linear import diagnosis, matrices
-from saddlepath.linear.qz import Schur
+from saddlepath.linear.qz import Form, Schur, dynamic_qz
 from saddlepath.linear.rule import LinearRule, verified
 
 
@@ -30,7 +31,7 @@ def klein(
     n_states: int,
     *,
     names: Sequence[str] | None = None,
-    form: Literal["real", "complex"] = "real",
+    form: Form = "real",
 ) -> LinearRule:
     """Solve A E x(t+1) = B x(t) for the one path that does not explode.
 
@@ -56,6 +57,13 @@ def klein(
     if form not in ("real", "complex"):
         raise ModelError(f"form must be 'real' or 'complex', not {form!r}.")
     A, B, _, units = diagnosis.balanced(A, B)
-    schur = diagnosis.checked_qz(A, B, names, form)
+    return verified(balanced_klein(A, B, n_states, names, form), A, B, units)
+
+
+def balanced_klein(
+    A: Matrix, B: Matrix, n_states: int, names: Sequence[str], form: Form = "real"
+) -> LinearRule:
+    """Solve a system whose coefficients are near one. The caller must verify the rule."""
+    schur = diagnosis.checked_qz(A, B, names, partial(dynamic_qz, form=form))
     diagnosis.require_saddle_path(schur.stable, schur.roots, n_states, names)
-    return verified(stable_rule(schur), A, B, units)
+    return stable_rule(schur)

@@ -4,6 +4,8 @@ Second derivatives are arrays indexed [variable, entry of x, entry of x]. No Kro
 ever formed.
 """
 
+import math
+
 import numpy as np
 
 from saddlepath.arrays import Matrix, Vector
@@ -16,17 +18,24 @@ def curvature(impact: Matrix, lead: Matrix, G: Matrix, source: Matrix) -> Matrix
     G is the first-order effect of x(t) on the states, whose lags are the first entries of x.
     """
     m = len(G)
-    ahead = np.flatnonzero(lead.any(axis=0))  # only these variables' curvature feeds back
-    M = -np.linalg.solve(impact, lead[:, ahead])
-    direct = -np.linalg.solve(impact, source.reshape(len(source), -1)).reshape(source.shape)
-    in_states = sylvester(M[ahead], G[:, :m], direct[ahead, :m, :m])
-    return direct + np.tensordot(M, G.T @ in_states @ G, 1)
+    ahead = lead.any(axis=1)  # only these equations feel tomorrow's curvature
+    inverse = -np.linalg.inv(impact)
+    A_inverse = lead[ahead] @ inverse
+    felt = sylvester(A_inverse[:, ahead], G[:, :m], combine(A_inverse, source[:, :m, :m]))
+    total = source.copy()
+    total[ahead] += G.T @ felt @ G
+    return combine(inverse, total)
+
+
+def combine(M: Matrix, X: Matrix) -> Matrix:
+    """Return M X, the combinations of the matrices X[i] whose weights are the rows of M."""
+    return (M @ X.reshape(len(X), math.prod(X.shape[1:]))).reshape(len(M), *X.shape[1:])
 
 
 def sylvester(M: Matrix, P: Matrix, X: Matrix) -> Matrix:
     """Sum M^j X[P^j, P^j] over all j, doubling the number of terms at each step."""
     for _ in range(60):
-        rest = np.tensordot(M, P.T @ X @ P, 1)
+        rest = combine(M, P.T @ X @ P)
         X, M, P = X + rest, M @ M, P @ P
         if abs(rest).max(initial=0) <= 1e-16 * abs(X).max(initial=0):
             return X
@@ -41,7 +50,7 @@ def risk_correction(
     Those shocks bend tomorrow's rule, and they bend the equations themselves by ``jensen``.
     """
     m = X.shape[1] - len(covariance)
-    bent_rule = np.tensordot(X[:, m:, m:], covariance, 2)
+    bent_rule = (X[:, m:, m:] * covariance).sum(axis=(1, 2))
     return -np.linalg.solve(impact + lead, lead @ bent_rule + jensen)
 
 
