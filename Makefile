@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: book test lint run preview refresh clean
+.PHONY: book test lint bench run preview refresh clean
 
 book: $(READY)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -21,6 +21,10 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# For example: make bench ONLY="riccati filter"
+bench: $(READY)
+	@$(BIN)/python benchmarks/speed.py $(ONLY)
 
 # For example: make preview PAGE=10-klein
 run preview refresh: $(READY)
