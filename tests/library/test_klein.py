@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.linalg import solve_discrete_lyapunov
 
 from known_systems import solved_systems
 from saddlepath import (
@@ -123,3 +124,11 @@ def test_removing_static_equations_keeps_the_roots_and_the_stable_paths(static):
     assert_allclose(np.sort(abs(reduced.roots)), np.sort(abs(whole.roots)), rtol=1e-9)
     assert reduced.n_stable == whole.n_stable
     assert_allclose(whole.stable @ whole.stable.T @ reduced.stable, reduced.stable, atol=1e-10)
+
+
+def test_the_tails_of_a_density_do_not_set_the_units():
+    """A distribution s drifts and spreads, and its price is u = s + 0.9 P' u(+1)."""
+    x, I = np.arange(40.0), np.eye(40)
+    P = 0.5 * np.exp(-((x[:, None] - x + 0.3) ** 2))
+    A, B = np.block([[I, 0 * I], [0 * I, 0.9 * P.T]]), np.block([[P, 0 * I], [-I, I]])
+    assert_allclose(klein(A, B, 40).F, solve_discrete_lyapunov(0.9**0.5 * P.T, I), atol=1e-10)

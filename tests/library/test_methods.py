@@ -286,3 +286,18 @@ class TestInformation:
     def test_mistakes(self, text, method, message):
         with pytest.raises(ModelError, match=message):
             solved(text, method)
+
+
+@pytest.mark.parametrize("markup", [1.1, 1.2, 1.27])
+@pytest.mark.parametrize("sigma", [0.5, 1, 2])
+def test_slopes_that_cancel_to_rounding_error_do_not_set_the_units(markup, sigma):
+    economy = """
+        lam = y^(-sigma); lam = 0.99*R*lam(+1)/pi; y = lam*w
+        0.01/m^2 = lam*(1 - 1/R); m = m(-1)*exp(e)/pi(-1)
+    """
+    given = {"sigma": sigma, "markup": markup}, {"e": 0.01}
+    rules = [
+        Model(economy + pricing, *given, guess={"y": 0.9, "w": 0.8, "R": 1.01}).solve().rules
+        for pricing in ("lam(+1)*y(+1) * (1 - markup*w(+1)) = 0", "markup*w(+1) = 1")
+    ]
+    assert_allclose(*rules, atol=1e-10)

@@ -12,6 +12,7 @@ from saddlepath import (
     NoStableSolutionError,
     SteadyStateError,
 )
+from saddlepath.nonlinear.roots import Point
 
 GROWTH = """
     1/c = beta/c(+1) * (r(+1) + 1 - delta)
@@ -299,3 +300,9 @@ def test_solving_loads_no_heavy_library():
         "print({'sympy', 'pandas', 'matplotlib', 'scipy.optimize'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_a_search_survives_slopes_at_the_limits_of_floating_point():
+    point = Point(np.ones(2), np.ones(2), np.array([[1e-320, 0], [0, 2.0]]), np.ones(2))
+    with np.errstate(all="ignore"):
+        assert point.inverse()[0][1, 1] == 0.5

@@ -32,6 +32,8 @@ class Point(NamedTuple):
     def inverse(self) -> tuple[Matrix, Vector]:
         """Return a pseudo-inverse of the Jacobian, and natural units for x."""
         rows, units = balance(abs(self.jacobian))
+        if not np.isfinite(rows.sum() + units.sum()):  # slopes at the limits of floating point
+            rows = units = np.ones(len(self.x))
         inverse = np.linalg.pinv(rows[:, None] * self.jacobian * units, 1e-12)
         inverse[~self.jacobian.any(axis=0)] = 0.0
         return units[:, None] * inverse * rows, units
