@@ -1,0 +1,295 @@
+"""Checks for chapter 22b, liquidity and interest rates."""
+
+from typing import Any
+
+import numpy as np
+
+from saddlepath.course.exercise import Case, exercise, uniform
+from saddlepath.course.expect import array, close, expect, number, parts, require
+
+BY_HAND = "The liquidity effect by hand"
+BONDS = "The term structure"
+SHARES = "The equity premium"
+_STEP = 1e-20  # a complex step differentiates without rounding error
+
+
+@exercise(
+    "late-wages-conditions",
+    uniform(
+        c=(0.5, 0.9),
+        h=(0.2, 0.4),
+        y=(1, 2),
+        R=(1.02, 1.2),
+        X=(0.5, 0.9),
+        c_next=(1.1, 1.5),
+        h_next=(0.45, 0.6),
+        p_next=(1.2, 2),
+        alpha=(0.25, 0.4),
+        beta=(0.9, 0.97),
+        theta=(0.25, 0.45),
+        sigma=(1.5, 3),
+    ),
+    kind="expression",
+    see="Working capital",
+)
+def late_wages_conditions(output: Any, **given: float) -> None:
+    """Each side must equate a marginal cost to a marginal gain."""
+    c, h, y, R, X, c_next, h_next, p_next, alpha, beta, theta, sigma = given.values()
+    supply, demand, Z = parts(output, "supply", "demand", "Z")
+
+    def utility(c: complex, h: complex) -> complex:
+        return (c**theta * (1 - h) ** (1 - theta)) ** (1 - sigma) / (1 - sigma)
+
+    effort = -utility(c, h + 1j * _STEP).imag / _STEP
+    today = utility(c + 1j * _STEP, h).imag / _STEP
+    tomorrow = utility(c_next + 1j * _STEP, h_next).imag / _STEP
+    expect(
+        supply,
+        effort / X,
+        "An hour costs -U_h, and earns w units of the evening's budget, each worth X.",
+        {"That is labour supply when wages can be spent at once.": effort / today},
+        name="The supply wage",
+    )
+    product = (1 - alpha) * y / h
+    expect(
+        demand,
+        product / R,
+        "The firm equates the marginal product of an hour to its cost, interest included.",
+        {"The firm borrows the wage, so an hour costs it R*w.": product},
+        name="The demand wage",
+    )
+    expect(
+        Z,
+        beta * R * tomorrow / p_next,
+        "A deposit returns R units of money, which buy goods tomorrow at tomorrow's price.",
+        {"Tomorrow's utility is discounted.": R * tomorrow / p_next},
+        name="Z",
+    )
+
+
+@exercise(
+    "late-wages-velocity",
+    uniform(
+        R=(1.02, 1.2),
+        Gamma=(1.02, 1.08),
+        d=(0.2, 0.3),
+        alpha=(0.25, 0.35),
+        beta=(0.9, 0.97),
+        psi=(1.5, 3),
+    ),
+    kind="expression",
+    see=BY_HAND,
+)
+def late_wages_velocity(output: Any, **given: float) -> None:
+    """The answers must satisfy the four equations, with yesterday's money set to one."""
+    R, Gamma, d, alpha, beta, psi = given.values()
+    names = ("velocity", "rate", "hours")
+    velocity, rate, hours = map(number, parts(output, *names), names)
+    require(
+        close(velocity * (1 + (1 - alpha) / R), 1),
+        "Add the first two equations: money is either spent on goods or paid as wages.",
+    )
+    spending, wages = 1 - d, d + Gamma - 1
+    require(
+        not close(rate * wages, (1 - alpha) * Gamma),
+        "That is the chapter's rate. Here wages are not spent today, so p*y is less than M.",
+    )
+    require(close(rate * wages, (1 - alpha) * spending), "At this rate, loans do not clear.")
+    require(
+        close(psi * hours * spending * Gamma, beta * wages * (1 - hours)),
+        "These hours break the last equation. Tomorrow's spending is (1 - d) times today's money.",
+    )
+
+
+@exercise(
+    "liquidity-policy-rule",
+    uniform(
+        a0=(0.2, 1),
+        a1=(0.5, 1.5),
+        a2=(-0.8, -0.2),
+        a3=(-2, -1.2),
+        alpha=(0.25, 0.4),
+        ell=(0.55, 0.7),
+        h=(0.2, 0.35),
+    ),
+    kind="expression",
+    see=BY_HAND,
+)
+def liquidity_policy_rule(output: Any, **given: float) -> None:
+    """The surprises must clear the markets for loans and labour, and satisfy the rule."""
+    a0, a1, a2, a3, alpha, ell, h = given.values()
+    names = ("on_money", "on_rate", "on_output")
+    money, rate, product = map(number, parts(output, *names), names)
+    loans = (1 - ell) / ell * money
+    require(close(rate, -loans), "With d fixed, how far does the rate fall for each unit of money?")
+    require(
+        close(product, (1 - alpha) * (1 - h) * loans),
+        "Output has the elasticity 1 - alpha with respect to hours, and hours follow ell.",
+    )
+    rest = a0 * money - a1 * rate - a2 * product
+    require(not close(rest - a3 * money, 1), "Prices rise by less than money, since output rises.")
+    require(close(rest - a3 * (money - product), 1), "Your effects do not satisfy the bank's rule.")
+
+
+@exercise(
+    "liquidity-who-gets-it",
+    uniform(f=(0.05, 0.95), ell=(0.55, 0.75)),
+    kind="expression",
+    see=BY_HAND,
+)
+def liquidity_who_gets_it(output: Any, f: float, ell: float) -> None:
+    """Differentiate the interest rate, which is proportional to money over the wage bill."""
+    elasticity, share = parts(output, "elasticity", "neutral_share")
+    extra = 1j * _STEP
+    expect(
+        elasticity,
+        np.log((1 + extra) / (ell + (1 - f) * extra)).imag / _STEP,
+        "Spending still equals M. By how much does one more unit of money raise the wage bill?",
+        {"Money given to shoppers raises the demand for loans.": -(1 - f) * (1 - ell) / ell},
+        name="The elasticity",
+    )
+    expect(
+        share,
+        1 - ell,
+        "Set your elasticity to zero, and solve for f.",
+        {"That is the share that must go to the banks.": ell},
+        name="The neutral share",
+    )
+
+
+@exercise(
+    "cash-assets-conditions",
+    uniform(
+        **dict.fromkeys(("z", "g", "R", "u", "u_lag", "dc", "dc_next"), (-1, 1)),
+        alpha=(0.25, 0.4),
+        sigma=(1.3, 3),
+        chi=(0.5, 2),
+    ),
+    kind="expression",
+    see=BONDS,
+)
+def cash_assets_conditions(output: Any, **given: float) -> None:
+    """The hours that produce this consumption must be those that the household chooses."""
+    z, g, R, u, u_lag, dc, dc_next, alpha, sigma, chi = given.values()
+    consumption, rate, inflation = parts(output, "consumption", "rate", "inflation")
+    c = number(consumption, "consumption")
+    wedge = (1 - sigma) * c + g - (1 + chi) * (c + g - z) / (1 - alpha)
+    require(
+        close(wedge, R) or not close(wedge, 0),
+        "The takings can be spent only tomorrow, so the interest rate taxes work.",
+    )
+    require(
+        close(wedge, R),
+        "This consumption breaks the condition for hours, psi*h^(1 + chi) = (1 - alpha)*lambda*y.",
+    )
+    expect(
+        rate,
+        u + (sigma - 1) * dc_next,
+        "Use p*c = M(-1) to remove inflation from the Euler equation for money.",
+        {"Faster consumption growth also lowers inflation.": u + sigma * dc_next},
+        name="The rate",
+    )
+    expect(inflation, u_lag - dc, "Take the growth rates of both sides of p*c = M(-1).")
+
+
+@exercise(
+    "cash-assets-short-rate",
+    uniform(
+        **dict.fromkeys(("dz", "dg", "u", "R_lag", "u_lag"), (-1, 1)),
+        A=(0.6, 0.9),
+        B=(0.3, 0.55),
+        C=(0.15, 0.3),
+        sigma=(1.3, 2.4),
+        rho=(0.2, 0.8),
+    ),
+    kind="expression",
+    see=BONDS,
+)
+def cash_assets_short_rate(output: Any, **given: float) -> None:
+    """The rate must satisfy its equation when its forecast is rho times itself."""
+    dz, dg, u, R_lag, u_lag, A, B, C, sigma, rho = given.values()
+    names = ("rate", "balances", "output", "inflation")
+    rate, balances, product, inflation = map(number, parts(output, *names), names)
+    exogenous = A * dz - B * dg
+    require(
+        close(rate, u + (sigma - 1) * (rho * exogenous + C * (1 - rho) * rate)),
+        "Expected growth in consumption includes the expected change in the rate itself.",
+    )
+    require(
+        close(balances, exogenous - C * (rate - R_lag)),
+        "Real balances grow with consumption, which depends on the change in the rate.",
+    )
+    require(close(product, balances + dg), "Output grows by dg more than consumption.")
+    require(close(inflation, u_lag - balances), "Inflation follows yesterday's money growth.")
+
+
+def _assets(rng: np.random.Generator) -> Case:
+    deviations = dict.fromkeys(("R", "u", "dg", "e_R", "e_u", "e_g"), (0.2, 1))
+    case = uniform(**deviations, beta=(0.9, 0.98), rho=(0.3, 0.8))(rng)
+    return case | {"n": int(rng.integers(2, 12))}
+
+
+@exercise("cash-assets-prices", _assets, kind="expression", see=SHARES)
+def cash_assets_prices(output: Any, **given: float) -> None:
+    """Yields must average the expected rates, and shares must be expected to earn the rate."""
+    R, u, dg, e_R, e_u, e_g, beta, rho, n = given.values()
+    slope, long_slope, price, excess = parts(
+        output, "slope", "long_slope", "price", "excess_return"
+    )
+    average = np.mean(rho ** np.arange(n)) * R
+    expect(
+        slope,
+        average - R,
+        "The yield is the average of n expected short rates, beginning with today's.",
+        {"That is the yield. Subtract the short rate.": average},
+        name="The slope",
+    )
+    expect(long_slope, -R, "What happens to the average of the expected rates as n grows?")
+    x = number(price, "price")
+    require(
+        close(beta * (u + rho * dg + rho * x) - x, R),
+        "At this price the expected return is not the short rate. Tomorrow's dividend depends on "
+        "today's money growth and on tomorrow's dg.",
+    )
+    revaluation = (beta * e_u + beta * rho * e_g - e_R) / (1 - beta * rho)
+    expect(
+        excess,
+        beta * (e_g + revaluation),
+        "The excess return is the surprise in the share's price, weighted by beta.",
+        {"The dividend itself brings a surprise, as well as x.": beta * revaluation},
+        name="The excess return",
+    )
+
+
+@exercise(
+    "cash-assets-responses",
+    uniform(sigma=(1.3, 2.4), chi=(0.5, 2), rho=(0.3, 0.8)),
+    see=SHARES,
+    trials=3,
+)
+def cash_assets_responses(output: Any, sigma: float, chi: float, rho: float) -> None:
+    """Compare with the closed form."""
+    slope, excess = parts(output, "slope", "excess")
+    alpha, beta = 0.36, 0.99
+    A, B, C = np.array([1 + chi, alpha + chi, 1 - alpha]) / (1 + chi + (1 - alpha) * (sigma - 1))
+    z, g, u = np.eye(3)
+    rate = (u + (sigma - 1) * rho * (A * z - B * g)) / (1 - (sigma - 1) * C * (1 - rho))
+    path = np.outer(rho ** np.arange(8), rate)
+    expect(
+        slope,
+        -path,
+        "The slope is off. Write the static equations in growth rates, and measure R in logs.",
+        {"The slope is the long yield less the short rate, not the reverse.": path},
+        name="The slope",
+        tolerance=1e-5,
+    )
+    returns = array(excess, (8, 3), "The excess return")
+    require(
+        abs(returns[1:]).max() < 1e-5,
+        "After the shock, no excess return can be foreseen. Subtract yesterday's rate from the "
+        "return that shares pay today.",
+    )
+    require(
+        close(returns[0], beta * (g + beta * u - rate) / (1 - beta * rho), 1e-5),
+        "The excess return on impact is off. Check the dates of Gamma and dg in the return.",
+    )
