@@ -34,8 +34,8 @@ def permanent_purchases(
     )
     require(
         close(psi * (consumption + omega * theta), -w * hours),
-        "Your answers break the savers' condition psi*c_s = w*(1 - h_s). Remember that total "
-        "hours change by 1 - omega times the change in h_s.",
+        "Your answers break the savers' condition psi*c_s = w*(1 - h_s). A spender's "
+        "consumption falls by theta, and totals weight the savers by 1 - omega.",
     )
 
 
@@ -142,10 +142,11 @@ def tax_rebate(output: Any, omega: float, phi: float) -> None:
             -omega * response["tau"].to_numpy()
         ),
         "That is the response to a rebate of 0.01. Pass size=1 to irf.": wanted / 100,
+        "The sign is reversed. A rebate lowers the tax.": -wanted,
     }
     general = (
-        "This is not the response of total consumption. Check that the tax depends on last "
-        "period's debt, and that psi is set afresh for each omega."
+        "This is not the response of total consumption. Compare your equations and their dates "
+        "with the statement, and see that the steady state is found afresh for each omega."
     )
     require(
         abs(got - wanted).max() < 1e-4,
@@ -189,7 +190,7 @@ def credit_limit(output: Any, **given: float) -> None:
     require(
         close(p * (demand - land_lag) + R * d_lag, a * land_lag + m * p_next * demand / R),
         "Your demand for land breaks the budget. All of net worth, with the old debt taken off, "
-        "is divided by the down payment.",
+        "is divided by the down payment: the price less what he can borrow against a unit.",
     )
     require(
         close((R - 1) * m * price / R, a),

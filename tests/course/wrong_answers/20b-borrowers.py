@@ -37,6 +37,7 @@ WRONG = {
     "spenders-tax-rebate": lambda right: {
         "direct response": direct_effect,
         "size=1": lambda omega, phi: right(omega, phi) / 100,
+        "sign is reversed": lambda omega, phi: -right(omega, phi),
         "not the response of total": lambda omega, phi: right(omega, phi / 2),
     },
     "farmers-credit-limit": lambda right: {
