@@ -32,6 +32,7 @@ def disaster(output: Any, p: float, d: float, sigma: float) -> None:
             "That includes the loss of mean consumption. Compare with 1 - p*d, not with 1.": (
                 1 / sure - 1
             ),
+            "Give the cost as a fraction, not in percent.": 100 * (mean / sure - 1),
             "That is what the calm life would give up. Raise the risky consumption instead.": (
                 1 - sure / mean
             ),
@@ -86,6 +87,11 @@ def cautious_planner(output: Any, sigma: float, delta: float, rho: float) -> Non
         if name == "conditional":
             mistakes["The risk correction is half of solution.risk."] = 2 * cost
             mistakes["The conditional cost comes first."] = costs["unconditional"]
+        else:
+            mistakes[
+                "That is welfare at the stochastic steady state, where shocks are feared but "
+                "never come. Use its mean."
+            ] = solution.stochastic_steady_state()["loss"]
         hint = f"The {name} cost is off. Add V = u + beta*V(+1), and solve to second order."
         expect(got, cost, hint, mistakes, name=f"The {name} cost", tolerance=0.004)
 
@@ -133,11 +139,13 @@ def ramsey_prices(output: Any, **given: float) -> None:
         {"Divide by marginal utility at date 0, so that the price at date 0 is one.": now},
         name="The price",
     )
+    wage = expansion((h_bar + t * h) ** chi, 1) / now
     expect(
         net_wage,
-        expansion((h_bar + t * h) ** chi, 1) / now,
+        wage,
         "The net wage is the marginal disutility of work over the marginal utility of "
         "consumption at the same date, both from the quadratic.",
+        {"The sign is reversed: the marginal disutility of work is minus U_h.": -wage},
         name="The net wage",
     )
 

@@ -4,6 +4,8 @@ import numpy as np
 import scipy.optimize
 import sympy as sp
 
+from saddlepath import Model
+
 p, d, c, v, c_bar = sp.symbols("p d c v c_bar")
 beta, rho, sigma, epsilon = sp.symbols("beta rho sigma epsilon")
 
@@ -12,6 +14,30 @@ def as_if_logarithmic(right):
     def answer(sigma, delta, rho):
         k = (0.36 / (1 / 0.96 - 1 + delta)) ** (1 / 0.64)
         return tuple((k**0.36 - delta * k) ** (1 - sigma) * np.array(right(sigma, delta, rho)))
+
+    return answer
+
+
+def at_the_resting_point(right):
+    planner = Model(
+        """
+        c^-sigma = 0.96*c(+1)^-sigma * (0.36*(1 + z(+1))*k^-0.64 + 1 - delta)
+        c + k = (1 + z)*k(-1)^0.36 + (1 - delta)*k(-1)
+        z = rho*z(-1) + e
+        V = c^(1 - sigma)/(1 - sigma) + 0.96*V(+1)
+        """,
+        {"sigma": 2, "delta": 0.1, "rho": 0.9},
+        {"e": 0.005},
+        steady="""
+            z = 0; k = (0.36/(1/0.96 - 1 + delta))^(1/0.64); c = k^0.36 - delta*k
+            V = c^(1 - sigma)/(1 - sigma)/0.04
+        """,
+    )
+
+    def answer(sigma, delta, rho):
+        model = planner.with_parameters(sigma=sigma, delta=delta, rho=rho)
+        ratio = model.steady_state()["V"] / model.solve(order=2).stochastic_steady_state()["V"]
+        return right(sigma, delta, rho)[0], 100 * (ratio ** (1 / (1 - sigma)) - 1)
 
     return answer
 
@@ -44,15 +70,18 @@ WRONG = {
     "welfare-disaster": lambda right: {
         "loss of mean consumption": ((1 + right[0]) / (1 - p * d) - 1, right[1]),
         "would give up": (right[0] / (1 + right[0]), right[1]),
+        "not in percent": (100 * right[0], 100 * right[1]),
         "square of mean": (right[0], right[1] * (1 - p * d) ** 2),
     },
     "welfare-cautious-planner": lambda right: {
         "only for logarithmic": as_if_logarithmic(right),
+        "stochastic steady state": at_the_resting_point(right),
         "comes first": lambda *given: right(*given)[::-1],
         "half of": lambda *given: tuple(np.array(right(*given)) * [2, 1]),
     },
     "welfare-ramsey-prices": lambda right: {
         "cross term": (right[0] - c * v * c_bar**-sigma, *right[1:]),
+        "sign is reversed": (*right[:2], -right[2]),
         "at date 0": (right[0], right[0].diff(c), right[2]),
     },
     "welfare-ramsey-plan": lambda right: {
