@@ -1,13 +1,13 @@
 """Checks for chapter 18, real business cycles."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
 
+from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
 from saddlepath.course.expect import close, expect, number, parts, require
-from saddlepath.model import Model
+from saddlepath.linear import klein
 
 
 def _wages(low: float, high: float, first_is_better: bool) -> Draw:
@@ -53,13 +53,13 @@ def interest_and_work(output: Any, w1: float, w2: float, R: float, psi: float) -
 
 
 @exercise(
-    "rbc-matching-shift",
+    "rbc-matching-workday",
     uniform(alpha=(0.25, 0.45), beta=(0.96, 0.99), delta=(0.015, 0.04), hours=(0.15, 0.45)),
     see="Calibrating the taste for leisure",
 )
-def matching_shift(output: Any, alpha: float, beta: float, delta: float, hours: float) -> None:
+def matching_workday(output: Any, alpha: float, beta: float, delta: float, hours: float) -> None:
     """In both economies the marginal cost of work must equal the wage over consumption."""
-    psi, shift = parts(output, "psi", "shift")
+    psi, workday = parts(output, "psi", "workday")
     k = hours * (alpha / (1 / beta - 1 + delta)) ** (1 / (1 - alpha))
     y = k**alpha * hours ** (1 - alpha)
     worth = (1 - alpha) * y / hours / (y - delta * k)
@@ -74,12 +74,12 @@ def matching_shift(output: Any, alpha: float, beta: float, delta: float, hours: 
         name="psi",
         tolerance=1e-5,
     )
-    ell = number(shift, "The shift")
-    require(0 < ell < 1, "The shift is a share of a person's time, between zero and one.")
-    require(not close(ell, hours), "Only some people work, so the shift exceeds average hours.")
+    ell = number(workday, "The workday")
+    require(0 < ell < 1, "The workday is a share of a person's time, between zero and one.")
+    require(not close(ell, hours), "Only some people work, so the workday exceeds average hours.")
     require(
         close(-np.log1p(-ell) / ell, 1 / (1 - hours), 1e-5),
-        "With this shift the lottery economy misses the target. At the target, an hour must cost "
+        "With this workday the lottery economy misses the target. At the target, an hour must cost "
         "the same in both economies.",
     )
 
@@ -124,8 +124,8 @@ def _periods(low: int, high: int) -> Draw:
 
 @exercise(
     "rbc-averaged-walk",
-    _periods(2, 5),
-    _periods(5, 14),
+    _periods(3, 6),  # at m = 2 the covariance is also one quarter, so two hints would apply
+    _periods(6, 14),
     kind="expression",
     see="From years to quarters",
 )
@@ -178,6 +178,8 @@ def part_time_elasticities(output: Any, alpha: float, s: float, xi: float) -> No
         "by its share of hours in h.",
         {
             undivided: y - (1 - alpha) * h,
+            "That is the change in output. Subtract what the extra hours explain.": y / h,
+            "That is the change in productivity. The residual's comes first.": y / h - 1,
             "The residual does move: the shares of output are not the shares of hours.": 0,
         },
         name="The residual's change",
@@ -191,22 +193,34 @@ def part_time_elasticities(output: Any, alpha: float, s: float, xi: float) -> No
     )
 
 
-@cache
-def _economy_with_tastes() -> Model:
-    return Model(
-        """
-        1/c = 0.99/c(+1) * (0.36*y(+1)/k + 0.975)
-        2.85*exp(-x) = w/c
-        y = exp(z)*k(-1)^0.36*h^0.64
-        w = 0.64*y/h
-        c + k = y + 0.975*k(-1)
-        z = rho*z(-1) + e
-        x = rho_x*x(-1) + sigma_u*u
-        """,
-        {"rho": 0.95, "rho_x": 0.95, "sigma_u": 0.01},
-        {"e": 0.00712, "u": 1},
-        guess={"c": 0.83, "y": 1.12, "k": 11.5, "h": 0.3, "w": 2.37},
-    )
+def _covariances(rho: float, rho_x: float, sigma_u: float, *, hp: bool = True) -> Matrix:
+    """Return the covariance matrix of log (y, h, w) that is due to e, and the one due to u."""
+    alpha, beta, delta = 0.36, 0.99, 0.025
+    r = 1 / beta - 1 + delta
+    # Each variable is a row of weights on (k(-1), z, x, c).
+    k, z, x, c = np.eye(4)
+    w = c - x
+    h = k + (z - w) / alpha
+    y = h + w
+    next_k = (1 - delta) * k + delta * c + r / alpha * (y - c)
+    rule = klein([k, z, x, c - beta * r * (y - k)], [next_k, rho * z, rho_x * x, c], 3)
+
+    # Spectra are smooth and periodic, so an average over a grid integrates them accurately.
+    frequencies = np.pi * (np.arange(512) + 0.5) / 512
+    lag = np.exp(-1j * frequencies)
+    own = np.array([[0.00712], [sigma_u]]) / (1 - np.outer([rho, rho_x], lag))
+    capital = rule.P[0, 1:, None] * lag / (1 - rule.P[0, 0] * lag)
+    weights = np.array([y, h, w]) @ np.vstack([np.eye(3), rule.F])
+    waves = own * (weights[:, :1, None] * capital + weights[:, 1:, None])
+    if hp:
+        waves /= 1 + 1 / (6400 * (1 - np.cos(frequencies)) ** 2)
+    return np.array(np.einsum("isf,jsf->sij", waves, waves.conj()).real / len(lag))
+
+
+def _correlation(by_shock: Matrix) -> float:
+    """Return the correlation of hours with productivity."""
+    total = by_shock.sum(axis=0)
+    return float(total[1, 2] / np.sqrt(total[1, 1] * total[2, 2]))
 
 
 @exercise(
@@ -221,16 +235,19 @@ def taste_shock_size(output: Any, rho: float, rho_x: float) -> None:
     size, share = parts(output, "sigma_u", "share")
     sigma_u = number(size, "sigma_u")
     require(0 < sigma_u < 0.1, "sigma_u should be a small positive number, and not a percentage.")
-    model = _economy_with_tastes().with_parameters(rho=rho, rho_x=rho_x, sigma_u=sigma_u)
-    names = ["y", "h", "w"]
-    cycle = model.solve(logs=names).moments(hp=1600, lags=0, variables=names)
-    correlation = cycle.corr["h"]["w"]
+    by_shock = _covariances(rho, rho_x, sigma_u)
+    correlation = _correlation(by_shock)
+    require(
+        abs(correlation) < 1e-3
+        or abs(_correlation(_covariances(rho, rho_x, sigma_u, hp=False))) > 1e-3,
+        "This shock makes the unfiltered series uncorrelated. Apply the HP filter.",
+    )
     require(
         abs(correlation) < 1e-3,
         f"With this shock the HP cycles of hours and productivity have the correlation "
         f"{correlation:.3f}, so it is too {'small' if correlation > 0 else 'large'}.",
     )
-    wanted = cycle.variance_shares["e"]["y"]
+    wanted = by_shock[0, 0, 0] / by_shock[:, 0, 0].sum()
     expect(
         share,
         wanted,

@@ -66,7 +66,7 @@ def test_full_depreciation_gives_a_constant_saving_rate_and_constant_hours(indiv
     assert_allclose(path["h"], model.steady_state()["h"], 1e-9)
 
 
-def test_only_the_lottery_has_a_shift():
+def test_only_the_lottery_has_a_workday():
     common = {"alpha": 0.36, "beta": 0.99, "delta": 0.025, "rho": 0.95, "psi": 2}
     assert dict(real_business_cycle().parameters) == common
-    assert dict(real_business_cycle(indivisible=True).parameters) == common | {"shift": 0.53}
+    assert dict(real_business_cycle(indivisible=True).parameters) == common | {"workday": 0.53}

@@ -6,16 +6,16 @@ from saddlepath.model import Model
 def real_business_cycle(*, indivisible: bool = False) -> Model:
     """Return the real business cycle model, with Hansen's quarterly calibration.
 
-    Utility is log(c) + psi*log(1 - h). With ``indivisible``, a person works ``shift`` hours or
-    none, by lottery, and expected utility is linear in average hours h.
+    Utility is log(c) + psi*log(1 - h). With ``indivisible``, a person works ``workday`` hours
+    or none, by lottery, and expected utility is linear in average hours h.
 
     >>> round(real_business_cycle().steady_state()["h"], 3)
     0.301
     """
     parameters = {"alpha": 0.36, "beta": 0.99, "delta": 0.025, "rho": 0.95, "psi": 2.0}
     if indivisible:
-        parameters["shift"] = 0.53
-    cost_of_work = "(-psi*log(1 - shift)/shift)" if indivisible else "psi/(1 - h)"
+        parameters["workday"] = 0.53
+    cost_of_work = "(-psi*log(1 - workday)/workday)" if indivisible else "psi/(1 - h)"
     return Model(
         f"""
         1/c = beta/c(+1) * (r(+1) + 1 - delta)

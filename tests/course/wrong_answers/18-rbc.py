@@ -3,12 +3,19 @@
 import numpy as np
 import sympy as sp
 
+from saddlepath_checks.ch18_rbc import _covariances
+
 q, w, ell, psi, m, s, xi = sp.symbols("q w ell psi m s xi")
 
 
 def interior(w1, w2, R, psi):
     pay = np.array([R * w1, w2])
     return 1 - psi * pay.sum() / (1 + 2 * psi) / pay
+
+
+def unfiltered(rho, rho_x):
+    by_shock = _covariances(rho, rho_x, 1, hp=False)
+    return np.sqrt(-by_shock[0, 1, 2] / by_shock[1, 1, 2]), 0.8
 
 
 def altered(right, change):
@@ -22,7 +29,7 @@ WRONG = {
         "ignores interest": lambda w1, w2, R, psi: right(w1, w2, 1, psi),
         "first period's earnings": lambda w1, w2, R, psi: right(w1, R * w2, 1, psi),
     },
-    "rbc-matching-shift": lambda right: {
+    "rbc-matching-workday": lambda right: {
         "constant cost B": lambda *given: (right(*given)[0] / (1 - given[3]), right(*given)[1]),
         "Some output is invested": lambda alpha, beta, delta, h: right(alpha, beta, 0, h),
         "Only some people work": lambda *given: (right(*given)[0], given[3]),
@@ -44,9 +51,12 @@ WRONG = {
     "rbc-part-time-elasticities": lambda right: {
         "total hours": tuple(x * (s + (1 - s) * xi) for x in right),
         "does move": (0, right[1]),
+        "extra hours explain": (right[1] + 1, right[1]),
+        "comes first": right[::-1],
         "change in output": (right[0], right[1] + 1),
     },
     "rbc-taste-shock-size": lambda right: {
+        "Apply the HP filter": unfiltered,
         "too small": altered(right, lambda size, share: (size**2, share)),
         "not a percentage": altered(right, lambda size, share: (100 * size, share)),
         "shock to tastes": altered(right, lambda size, share: (size, 1 - share)),
