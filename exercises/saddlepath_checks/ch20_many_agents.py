@@ -1,5 +1,7 @@
 """Checks for chapter 20a, two countries."""
 
+from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -7,7 +9,7 @@ import numpy as np
 from saddlepath.arrays import Matrix, Vector
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
 from saddlepath.course.expect import array, close, expect, number, parts, require
-from saddlepath.errors import counted
+from saddlepath.errors import SaddlepathError, counted
 from saddlepath.linear import regulator
 
 ALPHA, BETA, DELTA, RHO, PSI, HOME_SHARE = 0.36, 0.99, 0.025, 0.95, 2 / 3, 0.85
@@ -241,6 +243,7 @@ def borrowing_limit(
     )
 
 
+@lru_cache
 def _world_hessian(weight: float, theta: float, phi: float) -> tuple[Vector, Matrix]:
     """Return the steady controls, by Newton's method, and the payoff's Hessian there."""
 
@@ -256,12 +259,15 @@ def _world_hessian(weight: float, theta: float, phi: float) -> tuple[Vector, Mat
 
     at_rest = np.vstack([np.eye(2, 6), np.zeros((2, 6)), np.eye(6)])
     conditions = at_rest.T * np.r_[np.full(4, BETA), np.ones(6)]
-    u, steps = np.array([11.4, 11.4, 0.3, 0.3, 0.17, 0.17]), 1e-6 * np.eye(10)
+    u = np.array([11.4, 11.4, 0.3, 0.3, 0.17, 0.17])
+    steps = 1e-6 * np.vstack([np.zeros(10), np.eye(10), -np.eye(10)])
     for _ in range(8):
-        point = at_rest @ u
-        hessian = (gradient(point + steps) - gradient(point - steps)) / 2e-6
-        gaps = conditions @ gradient(point[None])[0]
-        u = u - np.linalg.solve(conditions @ hessian @ at_rest, gaps)
+        slopes = gradient(at_rest @ u + steps)
+        hessian = (slopes[1:11] - slopes[11:]) / 2e-6
+        change = np.linalg.solve(conditions @ hessian @ at_rest, conditions @ slopes[0])
+        u = u - change
+        if abs(change / u).max() < 1e-7:
+            break
     return u, hessian
 
 
@@ -300,6 +306,15 @@ def unequal_regulator(output: Any, Omega: float, theta: float, phi: float) -> No
         expect(got, wanted, hint, mistakes, name=name, tolerance=2e-4)
     A, B = np.diag([0, 0, RHO, RHO]), np.eye(4, 6) * [1, 1, 0, 0, 0, 0]
     best = regulator(A, B, Q, R, N, beta=BETA)
+    P = array(P, (4, 4), "P")
+    if not close(P, best.P, 2e-4):
+        own = [array(got, wanted.shape) for got, wanted in zip(blocks, (Q, R, N), strict=True)]
+        with suppress(SaddlepathError):  # rough matrices may have no best rule
+            require(
+                not close(P, regulator(A, B, own[0], own[1], own[2], beta=BETA).P, 2e-4),
+                "P solves the Riccati equation for your Q, R and N, but that magnifies their small "
+                "errors. Compute the steady state and the derivatives more accurately.",
+            )
     expect(
         P,
         best.P,

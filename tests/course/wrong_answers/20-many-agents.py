@@ -1,7 +1,11 @@
 """For each exercise, a function from its right answer to {part of a hint: a wrong answer}."""
 
+from functools import cache
+
 import numpy as np
 import sympy as sp
+
+from saddlepath.linear import regulator
 
 a1, a3, tau = sp.symbols("a1 a3 tau", positive=True)
 beta, rho, cov = sp.symbols("beta rho cov")
@@ -23,6 +27,30 @@ def old_interest_rate(right):
         return b, right(y1, y2, np.inf, beta, theta)[1], xi
 
     return answer
+
+
+def rough_curvature(right):
+    def answer(*given):
+        u_bar, Q, R, N, _, _ = right(*given)
+        Q = 1.0001 * Q
+        A, B = np.diag([0, 0, 0.95, 0.95]), np.eye(4, 6) * [1, 1, 0, 0, 0, 0]
+        rule = regulator(A, B, Q, R, N, beta=0.99)
+        return u_bar, Q, R, N, rule.P, rule.F
+
+    return answer
+
+
+def planner_mistakes(right):
+    right = cache(right)  # most of these spoil the same solution
+    return {
+        "not the steady state": lambda Omega, *rest: right(1, *rest),
+        "swapped": lambda Omega, *rest: right(1 / Omega, *rest),
+        "wrong sign": changed(right, 1, np.negative),
+        "half the Hessian": changed(right, 3, lambda N: 2 * N),
+        "magnifies their small errors": rough_curvature(right),
+        "matrix of the value": changed(right, 4, np.negative),
+        "minus sign": changed(right, 5, np.negative),
+    }
 
 
 WRONG = {
@@ -58,12 +86,5 @@ WRONG = {
         "rate without a limit": old_interest_rate(right),
         "easing the limit": changed(right, 2, lambda xi: 0.0),
     },
-    "countries-unequal-regulator": lambda right: {
-        "not the steady state": lambda Omega, *rest: right(1, *rest),
-        "swapped": lambda Omega, *rest: right(1 / Omega, *rest),
-        "wrong sign": changed(right, 1, np.negative),
-        "half the Hessian": changed(right, 3, lambda N: 2 * N),
-        "matrix of the value": changed(right, 4, np.negative),
-        "minus sign": changed(right, 5, np.negative),
-    },
+    "countries-unequal-regulator": planner_mistakes,
 }
