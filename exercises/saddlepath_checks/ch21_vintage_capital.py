@@ -86,8 +86,20 @@ def vintage_option_value(
     def price(kept: Vector, floor: float = s) -> Vector:
         return np.asarray(D * (r * np.exp(x) + (1 - delta) * np.maximum(floor, kept)))
 
-    if close(v, T @ price(v), 2e-7):
+    # A residual would understate the error. Value the policy that v implies, exactly.
+    keep = v > s
+    left = np.eye(len(x)) / D - (1 - delta) * keep[:, None] * T
+    implied = T @ np.linalg.solve(left, r * np.exp(x) + (1 - delta) * s * ~keep)
+    if close(v, implied):
         return
+    require(
+        not close(v, np.maximum(s, T @ price(v))),
+        "That is the larger of s and v. Return v itself, even where it is below s.",
+    )
+    require(
+        not close(v, T @ price(v) / T.sum(axis=1)),
+        "Do not rescale the rows of T. A machine that leaves the grid is lost.",
+    )
     require(
         not close(v, price(T @ v)), "Those are the prices q. Return v, their average over luck."
     )
@@ -105,7 +117,7 @@ def vintage_option_value(
 
 
 def _cohort(rng: np.random.Generator) -> Case:
-    x = np.linspace(-0.6, 0.9, 51)
+    x = np.linspace(-0.6, 1.8, 81)
     b = round(x[rng.integers(14, 18)] + 0.03 * rng.choice([-1, 1]) * rng.uniform(0.1, 0.4), 4)
     luck = uniform(gamma=(0.005, 0.02), sigma_x=(0.04, 0.06))(rng)
     return {"x": x, "b": b, **luck, "ages": int(rng.integers(10, 16))}
@@ -235,7 +247,10 @@ def vintage_indivisible_labour(
         c + xi,
         "The response of consumption is off. Output has the trend exp(xi*z), with xi = "
         "alpha/(1 - alpha), and effective capital has exp((1 + xi)*z).",
-        {"That is scaled consumption. Add the response of the trend.": c},
+        {
+            "That is scaled consumption. Add the response of the trend.": c,
+            "That is the response of hours. Return consumption first.": -(c + xi) / alpha,
+        },
         name="Consumption",
     )
     expect(

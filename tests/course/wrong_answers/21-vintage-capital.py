@@ -15,6 +15,15 @@ def as_prices(right):
     return answer
 
 
+def rows_rescaled(x, D, r, delta, s, gamma, sigma_x):
+    T = np.exp(-(((x - x[:, None] + gamma) / sigma_x) ** 2) / 2)
+    T /= T.sum(axis=1, keepdims=True)
+    v = np.zeros(len(x))
+    for _ in range(400):
+        v = T @ (D * (r * np.exp(x) + (1 - delta) * np.maximum(s, v)))
+    return v
+
+
 def of_all_built(right):
     def answer(*given):
         hazard = right(*given)
@@ -48,6 +57,8 @@ WRONG = {
         "prices q": as_prices(right),
         "gain on the frontier": lambda *given: right(*given[:5], -given[5], given[6]),
         "never scrapped": lambda *given: right(*given[:4], 0, *given[5:]),
+        "larger of s and v": lambda *given: np.maximum(given[4], right(*given)),
+        "rescale the rows": rows_rescaled,
         "seven digits": lambda *given: right(*given).round(4),
     },
     "vintage-hazard-by-age": lambda right: {
@@ -68,6 +79,7 @@ WRONG = {
     },
     "vintage-indivisible-labour": lambda right: {
         "scaled consumption": scaled(right),
+        "consumption first": lambda *given: right(*given)[::-1],
         "response of consumption is off": lambda *given: right(*given[:3], 0),
     },
 }
