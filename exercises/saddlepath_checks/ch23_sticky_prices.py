@@ -50,8 +50,8 @@ def two_quarters(output: Any, beta: float, epsilon: float, w: float, **states: f
     require(not is_best(markup * price), "That only covers costs. The markup is missing.")
     require(
         is_best(price),
-        "The firm could do better. Tomorrow its relative price is p_star/pi, which affects both "
-        "its margin and its sales.",
+        "The firm could do better. Each of tomorrow's states has the weight beta/2, and in each "
+        "the relative price p_star/pi affects both the margin and the sales.",
     )
 
 
@@ -114,7 +114,13 @@ def indexed_prices(output: Any, beta: float, theta: float, iota: float) -> None:
         hint = (
             f"Your {name} is off. By what factor does an indexed relative price fall each period?"
         )
-        expect(got, value, hint, name=name)
+        undivided = {
+            f"Your {name} has yet to be divided by the coefficient on today's inflation.": (
+                1 + beta * iota
+            )
+            * value
+        }
+        expect(got, value, hint, undivided, name=name)
 
 
 _DEVIATIONS = ("c", "h", "w", "R", "c_next", "h_next", "pi_next")
@@ -229,11 +235,15 @@ def utilisation(output: Any, theta: float, rho_v: float, delta_2: float, b: floa
         "utilisation": ({}, "The rent equals the marginal wear, and that wear uses up output."),
         "adjustment costs": ({"varies": 0, "b": b}, "The cost enters capital's Euler equation."),
     }
-    for got, name in zip(parts(output, *economies), economies, strict=True):
-        changes, hint = economies[name]
-        given, wanted = array(got, (12,), f"The path with {name}"), path(**changes)
+    paths = {name: path(**changes) for name, (changes, _) in economies.items()}
+    for got, (name, (_, hint)) in zip(parts(output, *economies), economies.items(), strict=True):
+        given, wanted = array(got, (12,), f"The path with {name}"), paths[name]
         if close(given, wanted, FOUR_DIGITS):
             continue
+        require(
+            not any(close(given, other, FOUR_DIGITS) for other in paths.values()),
+            f"The path with {name} belongs to the other economy. Return utilisation first.",
+        )
         require(
             not close(given * wanted[0], wanted * given[0], FOUR_DIGITS) or not given.any(),
             f"The path with {name} has the right shape but the wrong scale. Give the deviation "

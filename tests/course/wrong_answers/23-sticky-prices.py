@@ -31,6 +31,7 @@ WRONG = {
     "calvo-indexed-prices": lambda right: {
         "both sides": tuple(x * (1 + beta * iota) for x in right),
         "Your a_f": (right[0], 1 - right[0], right[2]),
+        "yet to be divided": (*right[:2], right[2] * (1 + beta * iota)),
     },
     "calvo-fixed-capital": lambda right: {
         "less leisure": (c - n * h, *right[1:]),
@@ -40,6 +41,7 @@ WRONG = {
     },
     "calvo-utilisation": lambda right: {
         "wrong scale": scaled(right, 0.0025, 0.0025),
+        "other economy": lambda *given: right(*given)[::-1],
         "marginal wear": lambda theta, rho, delta_2, b: right(theta, rho, 1e9, b),
         "Euler equation": lambda theta, rho, delta_2, b: right(theta, rho, delta_2, 0),
     },
