@@ -139,11 +139,16 @@ def linear_work(output: Any, x: float, x_lag: float, epsilon: float, sigma: floa
         close(x * new + x_lag / inflation * old, 2),
         "The wage bill does not add up. Inflation has made the old contracts cheaper.",
     )
+    impact, wanted = _boom(2, sigma, periods=40)[:2]
     expect(
         later,
-        _boom(2, sigma, periods=40)[1],
+        wanted,
         "Your next_quarter is off. A worker would like the wage p + sigma*c in each period.",
-        {"The response is zero only when sigma is one.": 0},
+        {
+            "The response is zero only when sigma is one.": 0,
+            "That is the response on impact. We want the next quarter's.": impact,
+            "That is the stable root. Multiply it by the response on impact.": wanted / impact,
+        },
     )
 
 

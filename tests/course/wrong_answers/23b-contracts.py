@@ -5,6 +5,8 @@ import sympy as sp
 b, lam, p, rho, sigma_e, sigma_m = sp.symbols("b lam p rho sigma_e sigma_m")
 x_lag, epsilon, trend, du_1, du_2, markup_w = sp.symbols("x_lag epsilon trend du_1 du_2 markup_w")
 
+root = 2 / (1 + sp.sqrt(sp.Symbol("sigma"))) - 1
+
 WRONG = {
     "contracts-bellman": lambda right: {
         "cost of adjustment": (right[0].subs(b, 0), *right[1:]),
@@ -25,6 +27,8 @@ WRONG = {
         "index is not one": (1 / right[0], *right[1:]),
         "wage bill": (*right[:2], x_lag**-epsilon, right[3]),
         "only when sigma is one": (*right[:3], 0),
+        "next quarter's": (*right[:3], right[3] / root),
+        "stable root": (*right[:3], root),
     },
     "contracts-many-quarters": lambda right: {
         "price level": lambda n, xi: 1 - right(n, xi),
