@@ -34,19 +34,21 @@ def large_grid() -> Iterator[Result]:
         )
         loop = ctypes.CDLL(library).solve
 
-    def theirs(patience: int = 1) -> Matrix:
+    def theirs() -> Matrix:
         policy = np.full((5, len(grid)), -1, np.intc)
         arrays = [np.ascontiguousarray(x) for x in (grid, chain.states, chain.transition)]
         alpha, beta, tolerance = map(ctypes.c_double, (ALPHA, BETA, 1e-8))
-        settings = alpha, beta, 50, patience, tolerance
+        settings = alpha, beta, 50, tolerance
         loop(*policy.shape, *(x.ctypes for x in arrays), *settings, policy.ctypes)
         return policy.T
 
     ours = partial(solve_bellman, utility, grid, chain, BETA, monotone=True)
-    # On a grid the value is not quite concave, so to stop at the first fall can miss the best
-    # choice by a point. We time that fastest loop, and hold our policy to a more patient one.
-    require_agreement("the policy", ours().index, theirs(patience=10), 0)
-    require_agreement("the hasty policy", ours().index, theirs(), 1.5 / len(grid))
+    rule, other = ours(), theirs()
+    # Two choices whose values differ by rounding alone are both best. In one state they do.
+    future = BETA * rule.value @ chain.transition.T
+    worth = utility(grid[:, None], chain.states, grid[other]) + future[other, range(5)]
+    tied = abs(worth - rule.value) < 1e-15 * abs(rule.value)
+    require_agreement("the policy", rule.index, np.where(tied, rule.index, other), 0)
     yield Result("Value iteration, 17,820 × 5", "A loop in C", *race(ours, theirs), 1 / 3)
 
 

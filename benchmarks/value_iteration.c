@@ -1,7 +1,7 @@
 /* The growth model on a grid, as fast as a plain compiled loop solves it.
  *
- * The search starts at the neighbour's choice (monotonicity) and stops after `patience` points
- * that are no better (concavity). The Howard steps and the stopping rule are solve_bellman's.
+ * The search starts at the neighbour's choice (monotonicity) and stops at the first point that
+ * is no better (concavity). The Howard steps and the stopping rule are solve_bellman's.
  * Arrays have a row for each of the m shocks, and a column for each of the n grid points.
  */
 #include <math.h>
@@ -16,7 +16,7 @@ static void expect(int m, int n, const double *P, double beta, const double *V, 
 }
 
 void solve(int m, int n, const double *grid, const double *shocks, const double *P, double alpha,
-           double beta, int howard_steps, int patience, double tolerance, int *policy) {
+           double beta, int howard_steps, double tolerance, int *policy) {
     double *V = calloc(4 * m * n, sizeof(double));
     double *future = V + m * n, *rewards = V + 2 * m * n, *output = V + 3 * m * n;
     for (int s = 0; s < m * n; s++) output[s] = exp(shocks[s / n]) * pow(grid[s % n], alpha);
@@ -29,10 +29,10 @@ void solve(int m, int n, const double *grid, const double *shocks, const double 
             int choice = 0;
             for (int s = z * n; s < (z + 1) * n; s++) {
                 double reward = log(output[s] - grid[choice]);
-                for (int next = choice + 1; next < n && next <= choice + patience; next++) {
+                for (int next = choice + 1; next < n; next++) {
                     double other = log(output[s] - grid[next]);
-                    if (other + future[z * n + next] > reward + future[z * n + choice])
-                        reward = other, choice = next;
+                    if (!(other + future[z * n + next] > reward + future[z * n + choice])) break;
+                    reward = other, choice = next;
                 }
                 double value = reward + future[z * n + choice];
                 change = fmax(change, fabs(value - V[s])), size = fmax(size, fabs(value));

@@ -9,7 +9,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix
 
-#: The reward at a chain state, a grid point and a choice, all given as arrays of positions.
+#: A new array of rewards, given arrays of positions: chain states, grid points and choices.
 Reward = Callable[[Matrix, Matrix, Matrix], Matrix]
 
 
@@ -48,6 +48,9 @@ def best_between(
         return best
 
     z, steps = np.arange(m)[:, None], np.arange(max(widths.max(), 1))[:, None, None]
-    choices = np.minimum(low + steps, high)  # a short range repeats its last choice
-    totals = reward(z, points, choices) + future.take(choices + n * z)
+    choices = low + steps
+    np.minimum(choices, high, out=choices)  # a short range repeats its last choice
+    totals = reward(z, points, choices)
+    choices += n * z  # their positions in the flattened array of future values
+    totals += future.take(choices)
     return np.minimum(low + totals.argmax(axis=0), high)
