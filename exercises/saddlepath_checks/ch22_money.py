@@ -276,7 +276,9 @@ def _flexible(a: float, rho: float, rho_g: float, rho_u: float) -> Matrix:
 @exercise("money-rule-solved", *_RULES, see="With capital", trials=4)
 def money_rule_solved(output: Any, a: float, rho: float, rho_g: float, rho_u: float) -> None:
     """The rules must satisfy each equation, and capital must be stable."""
-    h, k, m, R = array(output, (4, 4), "The matrix")
+    h, k, m, R = found = array(output, (4, 4), "The matrix")
+    error = abs(found - _flexible(a, rho, rho_g, rho_u)).max()
+    require(not 1e-5 < error < 1e-3, "Your rules are nearly right. Give them to six digits.")
     k_lag, z, g, u = np.eye(4)
     ahead = np.array([k, rho * z, rho_g * g, rho_u * u])
     lam, y = -m - R, z + _ALPHA * k_lag + (1 - _ALPHA) * h

@@ -59,6 +59,7 @@ WRONG = {
     "money-rule-solved": lambda right: {
         "interest rate": lambda a, *persistences: right(0, *persistences),
         "its own persistence": lambda a, rho, rho_g, rho_u: right(a, rho, 0, rho_u),
+        "six digits": lambda *parameters: right(*parameters).round(3),
     },
     "money-rule-preset": lambda right: {
         "yesterday's processes": on_todays_processes(right),
