@@ -102,6 +102,10 @@ def crowding_out(output: Any, A: float, s: float, alpha: float, psi: float, thet
     names = ("dc_dg", "dh_dg")
     dc, dh = map(number, parts(output, *names), names)
     require(
+        not close(dh, 0),
+        "That holds hours fixed. Unless theta = 1, more purchases make the household poorer.",
+    )
+    require(
         not close(A * dh, dc + 1),
         "You have held investment fixed. In the long run it is the share s of any extra output.",
     )
@@ -128,11 +132,17 @@ def size_of_government(output: Any, **given: float) -> None:
         consumed = 1 - tau - of_rents * s
         return of_wages * (1 - alpha) / (psi * (consumed + theta * tau))
 
+    def misread(wanted: float) -> dict[str, float]:
+        return {
+            "That is h. The question asks for h/(1 - h).": wanted / (1 + wanted),
+            "That is the ratio of leisure to work. Turn it over.": 1 / wanted,
+        }
+
     expect(
         lump_sum,
         ratio(1, 1),
         "With lump sums, find (c + theta*g)/y, and put it into the condition for hours.",
-        {"That is h. The question asks for h/(1 - h).": ratio(1, 1) / (1 + ratio(1, 1))},
+        misread(ratio(1, 1)),
         name="The first ratio",
     )
     expect(
@@ -142,6 +152,7 @@ def size_of_government(output: Any, **given: float) -> None:
         {
             "The tax on rents also lowers the share of investment.": ratio(1 - tau, 1),
             "The household keeps only 1 - tau of its wage.": ratio(1, 1 - tau),
+            **misread(ratio(1 - tau, 1 - tau)),
         },
         name="The second ratio",
     )

@@ -76,6 +76,7 @@ WRONG = {
     },
     "capital-public-share": lambda right: {
         "holds private capital fixed": (theta / s, *right[1:]),
+        "multiplier is one": (right[0], theta / (1 - alpha), right[2]),
         "not at its peak": (right[0], theta, right[2]),
         "did not discount": (*right[:2], theta),
     },

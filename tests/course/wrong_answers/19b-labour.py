@@ -46,11 +46,13 @@ WRONG = {
         "with hours as well": (*right[:2], nu * (1 - sigma)),
     },
     "work-crowding-out": lambda right: {
+        "holds hours fixed": (-1, 0),
         "held investment fixed": tuple(part.subs(s, 0) for part in right),
         "condition for hours": tuple(part.subs(theta, 0) for part in right),
     },
     "work-size-of-government": lambda right: {
         "That is h": (right[0] / (1 + right[0]), right[1]),
+        "leisure to work": (right[0], 1 / right[1]),
         "share of investment": (right[0], (1 - tau) * right[0]),
         "keeps only": (right[0], right[1] / (1 - tau)),
     },
