@@ -63,6 +63,11 @@ class Rule:
         """Return the linear terms, driven by the draws that ``loading`` turns into shocks."""
         on_states, on_shocks = np.hsplit(self.cleaned(), [len(self.states)])
         on_draws = on_shocks @ loading
+        # A state that no shock reaches stays at zero. Cut it loose, or rounding error will move it.
+        reached = on_draws[self.states].any(axis=1)
+        for _ in self.states:
+            reached |= on_states[self.states][:, reached].any(axis=1)
+        on_states = on_states * reached
         return StateSpace(on_states[self.states], on_draws[self.states], on_states, on_draws)
 
     def mean(self, loading: Matrix) -> Vector:

@@ -66,10 +66,18 @@ class TestAssign:
         prose = "\n".join(cell.source for cell in made.cells if cell.cell_type == "markdown")
         assert re.findall(r"```\{.*|\{[a-z:]+\}`.*|\]\(#.*|\.md\)|:label:|\$\$ *\(.*", prose) == []
 
+    def test_a_chapter_in_two_halves_is_set_whole_or_by_halves(self):
+        def labels(name):
+            items = make_homework([name])["metadata"]["saddlepath"]["items"]
+            return [item["label"] for item in items]
+
+        assert (labels("19a"), labels("19b")) == (labels("19-propagation"), labels("19b-labour"))
+        assert labels("19") == labels("19a") + labels("19b")
+
     def test_chapters_points_and_repeats(self):
         items = make_homework(["10=0.5", "10-klein", "count-solutions=3"])["metadata"]["saddlepath"]
         points = {item["label"]: item["points"] for item in items["items"]}
-        assert list(points) == [name for name, e in all_exercises().items() if e.chapter == 10]
+        assert list(points) == [name for name, e in all_exercises().items() if e.chapter == "10"]
         assert (points["count-solutions"], points["forecast-rule"], items["format"]) == (3, 0.5, 1)
 
     @pytest.mark.parametrize(

@@ -135,3 +135,13 @@ def test_a_variable_whose_terms_cancel_has_no_filtered_variance():
     std = model.solve().moments(hp=1600).std
     assert std["y"] == pytest.approx(3 * std["x"])
     assert std["d"] < 1e-14
+
+
+@pytest.mark.parametrize("options", [{}, {"hp": 1600}, {"band": (6, 32)}])
+def test_states_that_no_shock_reaches_have_no_variance(options):
+    idle = "b = 0.5*b(-1) + 0.2*c(-1) + u; c = 0.3*b(-1) + 0.4*c(-1)"
+    whole = f"{idle}; a = 0.9*a(-1) + b(-1) + 0.3*d(-1) + e; d = 0.2*a(-1) + c(-1)"
+    std = Model(whole, {}, {"e": 1, "u": 0}).solve().moments(**options).std
+    alone = Model("a = 0.9*a(-1) + 0.06*a(-2) + e", {}, {"e": 1}).solve().moments(**options).std
+    assert (std["b"], std["c"]) == (0, 0)
+    assert std["a"] == pytest.approx(alone["a"], rel=1e-9)

@@ -42,6 +42,11 @@ def check(label: str, answer: Any, *, seed: int | None = None) -> Verdict:
     """Test an answer to one of the book's exercises, and print what was found.
 
     The inputs are drawn afresh on each call. Give a ``seed`` to meet the same ones again.
+
+    >>> import sympy as sp
+    >>> b = sp.Symbol("b")
+    >>> _ = check("doubling-time", (100 * (sp.exp(b / 25) - 1), 25 * sp.log(2) / b))
+    Correct. Your answer to doubling-time passed on 8 fresh sets of inputs.
     """
     exercise = find_exercise(label)
     cases = exercise.cases(seed)

@@ -43,10 +43,13 @@ class Exercise:
         return [cases[i] for i in rng.permutation(self.trials)]
 
     @property
-    def chapter(self) -> int | None:
-        """The number in the name of the module that holds the check, as in ch10_klein."""
-        match = re.search(r"\.ch(\d+)", self.examine.__module__)
-        return int(match[1]) if match else None
+    def chapter(self) -> str | None:
+        """The chapter of the module that holds the check: "10" for ch10_klein, or "19b"."""
+        match = re.search(r"\.ch0?(\d+)(b?)_", self.examine.__module__)
+        if not match:
+            return None
+        halved = any(f".ch{match[1]}b_" in e.examine.__module__ for e in all_exercises().values())
+        return match[1] + (match[2] or "a" * halved)
 
 
 #: The exercises that an instructor has defined in this process.

@@ -122,6 +122,7 @@ def _tasks(name: str, own: list[str]) -> list[Task]:
     if name in book:
         return [book[name]]
     tasks = [t for t in book.values() if name == t.page or name.zfill(2) == t.page[:2]]
+    tasks = tasks or [t for t in book.values() if name == find_exercise(t.label).chapter]
     if not tasks:
         known = [*book, *dict.fromkeys(task.page for task in book.values())]
         raise SaddlepathError(unknown("exercise or chapter", name, known))

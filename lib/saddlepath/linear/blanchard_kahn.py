@@ -45,7 +45,11 @@ def solve_forward(
 
 
 def stable_eigenvectors(W: ArrayLike, n_states: int) -> LinearRule:
-    """Solve E x(t+1) = W x(t), whose first ``n_states`` entries are states, as Leonard does."""
+    """Solve E x(t+1) = W x(t), whose first ``n_states`` entries are states, as Leonard does.
+
+    >>> stable_eigenvectors([[1.5, 1], [0.5, 1]], n_states=1).F.round(4)
+    array([[-1.]])
+    """
     W = matrices.square("W", W)
     system, roots, vectors, _, units = _diagonalised(np.eye(len(W)), W, None, n_states, None)
     return verified(from_stable_vectors(roots, vectors, n_states), np.eye(len(W)), system.W, units)
@@ -65,6 +69,9 @@ def blanchard_kahn(
     The arguments and errors are those of `klein`, with C of shape (n, k) and Phi of shape (k, k),
     zero by default. A `ModelError` also says when the method does not apply: when A has no inverse
     even without its static equations, or a repeated root lacks eigenvectors.
+
+    >>> blanchard_kahn(A=0.8, B=1, n_states=0, C=-1, Phi=0.5).N.round(4)
+    array([[1.6667]])
     """
     system, roots, vectors, (A, B, C), units = _diagonalised(A, B, C, n_states, names)
     n, k = n_states, C.shape[1]
@@ -90,6 +97,11 @@ def foresight_path(
 
     ``forcing`` has a row for each date, and z keeps its last value for ever after. The result has
     a row of x for each of those dates.
+
+    Here p(t) = 0.5 p(t+1) + z(t), and z rises for good at date 2:
+
+    >>> foresight_path(0.5, 1, -1, initial_states=[], forcing=[[0], [0], [1]]).ravel().round(4)
+    array([0.5, 1. , 2. ])
     """
     states = matrices.matrix("initial_states", initial_states, 1)[0]
     system, roots, vectors, (A, B, C), units = _diagonalised(A, B, C, len(states), None)

@@ -1,10 +1,4 @@
-"""Christiano's method of undetermined coefficients. In his letters, the system is
-
-    E[alpha_0 z(t+r-1) + ... + alpha_r z(t-1) + beta_0 s(t+r-1) + ... + beta_(r-1) s(t)] = 0,
-
-where each equation may have its own information. z(t) stacks the n1 variables chosen at t on q of
-their lags, so it has n = n1 (q + 1) entries. The shocks follow theta(t) = rho theta(t-1) + e(t).
-"""
+"""Christiano's method of undetermined coefficients."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -80,7 +74,13 @@ def christiano(
     covariance: ArrayLike | None = None,
     names: Sequence[str] | None = None,
 ) -> ChristianoRule:
-    """Find the one stable solution of the system in this module's docstring.
+    """Find the one stable solution of a system in Christiano's form. In his letters it is::
+
+        E[alpha_0 z(t+r-1) + ... + alpha_r z(t-1)
+          + beta_0 s(t+r-1) + ... + beta_(r-1) s(t)] = 0,
+
+    where each equation may have its own information. z(t) stacks the n1 variables chosen at t on q of
+    their lags, so it has n = n1 (q + 1) entries. The shocks follow theta(t) = rho theta(t-1) + e(t).
 
     Parameters
     ----------
@@ -97,6 +97,12 @@ def christiano(
         That of e, the identity by default. It matters if an equation sees only some shocks.
     names : n1 strings, optional
         What an error calls the variables. The errors are those of `klein`.
+
+    Examples
+    --------
+    >>> rule = christiano(alphas=[0.5, -1.25, 0.5], betas=[0, 1])
+    >>> rule.A.round(10), rule.B.round(10)
+    (array([[0.5]]), array([[1.]]))
     """
     system = _System(alphas, betas, rho, tau, covariance, names)
     schur = diagnosis.checked_qz(-system.a, system.b, system.names)
@@ -119,6 +125,9 @@ def minimal_state_solutions(
     list starts with the one that keeps the smallest. Both roots of a complex pair are kept or
     dropped together, as A must be real. So are the copies of a repeated root: to split those
     gives, in general, a continuum of solutions.
+
+    >>> [rule.A.round(10).item() for rule in minimal_state_solutions([1, -0.7, 0.1])]
+    [0.2, 0.5]
     """
     system = _System(alphas, betas, rho, tau, covariance, None)
     roots = diagnosis.checked_qz(-system.a, system.b, system.names).roots

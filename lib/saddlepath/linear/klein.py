@@ -52,6 +52,14 @@ def klein(
         When there are too many stable roots, too few, or the wrong ones.
     ModelError
         When the equations are not independent.
+
+    Examples
+    --------
+    A dividend that halves each period, and its price p(t) = 0.8 E p(t+1) + d(t):
+
+    >>> rule = klein([[1, 0], [0, 0.8]], [[0.5, 0], [-1, 1]], n_states=1)
+    >>> rule.F.round(4), rule.P.round(4)
+    (array([[1.6667]]), array([[0.5]]))
     """
     A, B, names = matrices.system(A, B, n_states, names)
     if form not in ("real", "complex"):

@@ -73,6 +73,13 @@ def sims(
     ------
     NoStableSolutionError, IndeterminacyError, RankError
         When a solution does not exist, is not unique, or fails in both ways at once.
+
+    Examples
+    --------
+    A price x(t) = 2 x(t-1) + e(t) + eta(t) is stable only if the error cancels the shock:
+
+    >>> abs(sims(Gamma0=1, Gamma1=2, Psi=1, Pi=1).on_shocks).round(10)
+    array([[0.]])
     """
     Gamma0 = matrices.square("Gamma0", Gamma0)
     n = len(Gamma0)

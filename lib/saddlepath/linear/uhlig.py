@@ -1,11 +1,4 @@
-"""Uhlig's method of undetermined coefficients. In his letters, the system is
-
-    0 = A x(t) + B x(t-1) + C y(t) + D z(t)
-    0 = E[F x(t+1) + G x(t) + H x(t-1) + J y(t+1) + K y(t) + L z(t+1) + M z(t)]
-    E z(t+1) = N z(t)
-
-for m endogenous states x, n other variables y, and k exogenous processes z.
-"""
+"""Uhlig's method of undetermined coefficients."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -92,7 +85,13 @@ def on_processes(blocks: Blocks, P: Matrix, R: Matrix) -> tuple[Matrix, Matrix]:
 
 
 def uhlig(*, names: Sequence[str] | None = None, **given: ArrayLike) -> UhligRule:
-    """Solve the system in this module's docstring, given its matrices by name.
+    """Solve a system in Uhlig's form, given its matrices by name. In his letters it is::
+
+        0 = A x(t) + B x(t-1) + C y(t) + D z(t)
+        0 = E[F x(t+1) + G x(t) + H x(t-1) + J y(t+1) + K y(t) + L z(t+1) + M z(t)]
+        E z(t+1) = N z(t)
+
+    for m endogenous states x, n other variables y, and k exogenous processes z.
 
     Those left out are zero. C needs independent columns, and may have more rows than columns.
     ``names`` is what an error calls the entries of x. The errors are those of `klein`.

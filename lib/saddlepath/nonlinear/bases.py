@@ -19,6 +19,9 @@ def polynomial_basis(names: Iterable[str], degree: int = 1, logs: Iterable[str] 
     """Return all products of the named states up to a degree: the constant first, then the states.
 
     Those listed in ``logs`` enter by their logarithms.
+
+    >>> [float(x) for x in polynomial_basis(["k", "z"], degree=2)({"k": 2.0, "z": 3.0})]
+    [1.0, 2.0, 3.0, 4.0, 6.0, 9.0]
     """
     names, logs = inputs.names("names", names), inputs.names("logs", logs)
     inputs.require_known("logs=", "state", logs, names)
@@ -35,6 +38,9 @@ def chebyshev_basis(ranges: Mapping[str, tuple[float, float]], degree: int) -> B
     """Return products of Chebyshev polynomials up to a degree, given each state's usual range.
 
     They span the same functions as plain powers, but are far from collinear within the ranges.
+
+    >>> [float(x) for x in chebyshev_basis({"k": (0, 4)}, degree=2)({"k": 3.0})]
+    [1.0, 0.5, -0.5]
     """
     if not isinstance(ranges, Mapping) or not all(
         np.shape(ends) == (2,) and ends[0] < ends[1] for ends in ranges.values()

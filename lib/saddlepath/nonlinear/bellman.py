@@ -127,6 +127,15 @@ def solve_bellman(
         A policy that chooses any other edge raises a `GridWarning`.
     tolerance : float
         A bound on the error in the value, relative to its largest entry.
+
+    Examples
+    --------
+    With log utility and full depreciation, the best saving rate is alpha beta, here 0.3:
+
+    >>> grid = np.linspace(0.1, 0.3, 201)
+    >>> rule = solve_bellman(lambda k, k_next: np.log(k ** (1 / 3) - k_next), grid, None, 0.9)
+    >>> np.unique((rule.choice / grid ** (1 / 3)).round(2))
+    array([0.3])
     """
     points, exogenous, transition = checked_grid(grid, chain)
     if not 0 < inputs.number("beta", beta) < 1:

@@ -75,7 +75,11 @@ def rouwenhorst(n: int, rho: float, sd: float) -> MarkovChain:
 
 
 def product_chain(*chains: MarkovChain) -> MarkovChain:
-    """Combine independent chains. The last one's state changes fastest down the rows."""
+    """Combine independent chains. The last one's state changes fastest down the rows.
+
+    >>> product_chain(rouwenhorst(2, 0.0, 1.0), rouwenhorst(3, 0.9, 0.1)).transition.shape
+    (6, 6)
+    """
     if not chains or not all(isinstance(chain, MarkovChain) for chain in chains):
         raise ModelError("product_chain takes one or more MarkovChains.")
     states = [np.concatenate(values) for values in product(*(c.columns.T for c in chains))]

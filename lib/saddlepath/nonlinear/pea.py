@@ -143,6 +143,23 @@ def pea(
         If false, the expectations are linear in the basis, and may be negative.
     seed : int
         The same shocks are used at every step.
+
+    Examples
+    --------
+    A price p = 0.9 E (p' + d') is 0.45 / 0.55 times a dividend whose persistence is a half:
+
+    >>> beliefs = pea(
+    ...     lambda now, expected: {"p": expected},
+    ...     lambda now, e: {"d": 0.5 * now["d"] + e},
+    ...     lambda now, then: 0.9 * (then["p"] + then["d"]),
+    ...     lambda now: [now["d"]],
+    ...     start={"d": 0},
+    ...     guess=[0.0],
+    ...     nodes=2,
+    ...     exponential=False,
+    ... )
+    >>> round(beliefs.coefficients.item(), 3)
+    0.818
     """
     if not 0 <= inputs.number("damping", damping) < 1:
         raise ModelError(f"damping must be at least 0 and below 1, not {damping}.")

@@ -155,6 +155,21 @@ def time_iteration(
         Join the grid's points by straight lines, which suits a rule with a kink, not by a cubic.
     tolerance : float
         Stop when no choice changes by more than this share of the grid's width.
+
+    Examples
+    --------
+    With log utility and full depreciation, the saving rate is alpha beta, here 0.45:
+
+    >>> grid = np.linspace(0.1, 0.4, 20)
+    >>> rule = time_iteration(
+    ...     lambda k, k_next: 1 / (k**0.5 - k_next),
+    ...     lambda k, k_next: 0.9 * 0.5 * k**-0.5 / (k**0.5 - k_next),
+    ...     grid,
+    ...     None,
+    ...     upper=lambda k: k**0.5,
+    ... )
+    >>> np.unique((rule.choice / grid**0.5).round(4))
+    array([0.45])
     """
     points, exogenous, transition = checked_grid(grid, chain)
     degree = 1 if linear or len(points) < 4 else 3

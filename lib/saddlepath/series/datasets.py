@@ -26,6 +26,9 @@ def load_data(name: str) -> pd.DataFrame:
         Real GDP in six other countries, from the same table, 1951 to 2019.
 
     The frame's ``attrs["about"]`` gives its origin, vintage and terms, and each column's units.
+
+    >>> str(load_data("us_gdp").index[0])
+    '1947Q1'
     """
     import pandas as pd
 

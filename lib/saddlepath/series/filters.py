@@ -15,7 +15,11 @@ from saddlepath.series.samples import Decomposition, decompose, require_setting
 
 
 def linear_trend_filter(series: Any) -> Decomposition:
-    """Take as the trend the straight line that fits the series best."""
+    """Take as the trend the straight line that fits the series best.
+
+    >>> linear_trend_filter([0, 3, 0]).cycle.round(10)
+    array([-1.,  2., -1.])
+    """
 
     def cycle(y: Vector) -> Vector:
         time = np.arange(len(y)) - (len(y) - 1) / 2
@@ -25,7 +29,11 @@ def linear_trend_filter(series: Any) -> Decomposition:
 
 
 def difference_filter(series: Any, lag: int = 1) -> Decomposition:
-    """Take as the cycle the change over ``lag`` periods: for a series in logs, its growth."""
+    """Take as the cycle the change over ``lag`` periods: for a series in logs, its growth.
+
+    >>> difference_filter([1, 2, 4, 7]).cycle
+    array([nan,  1.,  2.,  3.])
+    """
     require_setting("lag", lag, 1, whole=True)
 
     def cycle(y: Vector) -> Vector:
@@ -62,6 +70,10 @@ def baxter_king_filter(
 
     The filter is a moving average, which costs ``lags`` observations at each end of the sample.
     What it leaves, here called the trend, includes the waves that are too short to be kept.
+
+    >>> cycle = baxter_king_filter(np.arange(100.0)).cycle
+    >>> int(np.isnan(cycle).sum()), float(np.nanmax(abs(cycle)).round(10))
+    (24, 0.0)
     """
     require_setting("shortest", shortest, 2)
     require_setting("longest", longest, 2)

@@ -144,6 +144,10 @@ def data_moments(data: Any, lags: int = 5) -> Moments:
     """Return the moments of a DataFrame's columns, over the dates at which all are observed.
 
     They are defined as in chapter 1, and as `Solution.sample_moments` defines them.
+
+    >>> import pandas as pd
+    >>> float(data_moments(pd.DataFrame({"x": [1.0, -1.0] * 10})).std["x"])
+    1.0
     """
     import pandas as pd
 
