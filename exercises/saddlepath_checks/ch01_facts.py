@@ -76,6 +76,9 @@ def hp_smoothing(output: Any, p: float) -> None:
         bend = 4 * smoothing * (1 - np.cos(frequency)) ** 2
         return bend / (1 + bend)
 
+    kept = gain(2 * np.pi / p)
+    if close(kept, 0.5):
+        return
     require(
         not close(gain(1 / p), 0.5) and not close(gain(p), 0.5),
         "A period of p observations is a frequency of 2*pi/p.",
@@ -84,10 +87,7 @@ def hp_smoothing(output: Any, p: float) -> None:
         not close(smoothing, (p / (2 * np.pi)) ** 4),
         "That is the approximation for long waves. Keep the cosine for the exact answer.",
     )
-    kept = gain(2 * np.pi / p)
-    require(
-        close(kept, 0.5), f"With this smoothing the cycle keeps {kept:.4f} of the wave, not 0.5."
-    )
+    require(False, f"With this smoothing the cycle keeps {kept:.4f} of the wave, not 0.5.")
 
 
 def _series_with_gaps(rng: np.random.Generator) -> Case:
