@@ -24,9 +24,13 @@ def growing_cake(output: Any, beta: float, R: float, sigma: float) -> None:
     names = ("share", "B")
     share, B = map(number, parts(output, *names), names)
     growth = (beta * R) ** (1 / sigma)
-    require(not close(R * share, growth), "That is the share that is saved. How much is eaten?")
+    euler_holds = close(R * (1 - share), growth)
     require(
-        close(R * (1 - share), growth),
+        euler_holds or not close(R * share, growth),
+        "That is the share that is saved. How much is eaten?",
+    )
+    require(
+        euler_holds,
         "Your share breaks the Euler equation. Consumption grows as the cake does, by the factor "
         "R*(1 - share).",
     )
@@ -175,15 +179,17 @@ def purchases_at_rest(
         "Your k/y breaks the Euler equation. At rest, the gross return on capital is 1/beta.",
     )
     require(0 < h < 1, "Hours must lie between zero and one.")
-    require(
-        not close(c_y, 1 - delta * k_y - g), "You have treated g as a share of output, not a level."
-    )
     y = h * (np.exp(z) * k_y**alpha) ** (1 / (1 - alpha))
+    adds_up = close(c_y + delta * k_y + g / y, 1, 1e-5)
+    require(
+        adds_up or not close(c_y, 1 - delta * k_y - g),
+        "You have treated g as a share of output, not a level.",
+    )
     require(
         close(c_y * h, (1 - alpha) * (1 - h), 1e-5), "Your c/y and h break the condition for hours."
     )
     require(
-        close(c_y + delta * k_y + g / y, 1, 1e-5),
+        adds_up,
         "Consumption, depreciation and purchases do not add up to the output that your h produces.",
     )
 
