@@ -279,11 +279,9 @@ def capital_tax(output: Any, alpha: float, R: float, i_y: float, k_y: float, G: 
         close((G - 1 + delta) * k_y, i_y),
         "At your depreciation rate the investment share misses its target.",
     )
+    pays_savers = close((1 - tax) * (alpha / k_y - delta), R - 1)
     require(
-        not close((1 - tax) * alpha / k_y - delta, R - 1),
+        pays_savers or not close((1 - tax) * alpha / k_y - delta, R - 1),
         "That is a tax on all of capital's income. Here depreciation is deducted first.",
     )
-    require(
-        close((1 - tax) * (alpha / k_y - delta), R - 1),
-        "At your tax rate savers do not receive the return R.",
-    )
+    require(pays_savers, "At your tax rate savers do not receive the return R.")
