@@ -156,6 +156,9 @@ def price_from_a_signal(output: Any, **given: float) -> None:
                 omega * sigma_u / sigma_e * value
             ),
             "That is the effect on today's dividend alone. Later ones are affected too.": slope,
+            "You have treated all of v(t) as news. Traders had already foreseen rho_v*v(t-1).": (
+                slope * value / (1 - beta * rho_v)
+            ),
         },
         name="B_1",
     )

@@ -7,6 +7,7 @@ import sympy as sp
 
 rho, theta, sigma, s_c = sp.symbols("rho theta sigma s_c")
 sigma_e, sigma_u = sp.symbols("sigma_e sigma_u")
+beta, rho_d, rho_v, h_bar = sp.symbols("beta rho_d rho_v h_bar")
 
 
 def with_B(right, change):
@@ -34,6 +35,7 @@ WRONG = {
     },
     "hours-with-investment-fixed": lambda right: {
         "proportionally more": (right[0].subs(s_c, 1), right[1]),
+        "below the line": (right[0].subs(h_bar, 2 - 1 / h_bar), right[1]),
         "all output is consumed": (right[0], 1),
     },
     "hiring-before-the-shock": lambda right: {
@@ -41,10 +43,16 @@ WRONG = {
         "fixed capital in advance": with_B(right, lambda B, rho: B[::-1]),
         "not yet seen": with_B(right, lambda B, rho: B + np.array([[0, 0], [0.5, 0]])),
         "fails on average": with_B(right, lambda B, rho: B * [1, 0]),
+        "Euler equation fails": with_B(
+            right, lambda B, rho: B + np.array([[0.1, -0.1 * rho], [0, 0]])
+        ),
     },
     "price-from-a-signal": lambda right: {
         "not a correlation": (right[0] * sigma_u / sigma_e, *right[1:]),
         "regressed u on e": (right[0] * (sigma_u / sigma_e) ** 2, *right[1:]),
+        "dividend alone": (right[0] * (1 - beta * rho_d), *right[1:]),
+        "all of v(t) as news": (right[0] / (1 - beta * rho_v), right[1], 0),
+        "from d(t) on": (right[0], right[1] / rho_d, right[2]),
         "Only the surprise": (*right[:2], 0),
     },
     "many-quarters-to-build": lambda right: {
