@@ -32,7 +32,7 @@ def money_and_prices(output: Any, rho: float, theta: float) -> None:
     require(close(theta * (root - 1), 1), "det(B - mu*A) is not zero at your explosive root.")
     require(
         close(rate, (rho - 1) * price),
-        "Your rules break the second equation. If p = F_p*m, then E p(+1) = F_p*rho*m.",
+        "Your rules break the second equation. If p = F_p*M, then E p(+1) = F_p*rho*M.",
     )
     require(close(price - theta * rate, 1), "Your rules break the demand for money.")
 
