@@ -159,7 +159,7 @@ def money_conditions(output: Any, **given: float) -> None:
         today - tomorrow / Pi_next,
         "Y is the utility given up today for a unit of money, less what it buys tomorrow.",
         {
-            "Inflation erodes money: a unit of m is worth 1/Pi tomorrow.": (
+            "Inflation erodes money: a unit of m is worth 1/Pi_next tomorrow.": (
                 today - tomorrow * Pi_next
             ),
             "What money buys tomorrow lowers the cost of holding it. Check the sign.": (
