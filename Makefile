@@ -2,7 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: book test lint bench run preview refresh clean
+# Pages and tests run side by side, one to a core, so each must keep to one thread.
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: book pdf test lint bench run preview refresh clean
 
 book: $(READY)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -13,9 +16,12 @@ else
 	$(BIN)/jupyter-book build . -W -n --keep-going
 endif
 
+pdf: book
+	$(BIN)/python tools/print_book.py _build/html _build/saddle-paths.pdf
+
 # The browser tests read the built site.
 test: lint book
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -39,5 +45,6 @@ $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps -e .
+	$(BIN)/python -m compileall -q lib exercises
 	$(BIN)/python -c "import matplotlib.pyplot"
 	touch $@

@@ -17,7 +17,8 @@ html:
   extra_footer: Text under CC BY 4.0. Code under the MIT licence.
 
 sphinx:
-  extra_extensions: [sphinx_exercise, sphinx_proof, sphinx-mathjax-offline]
+  extra_extensions:
+    [sphinx_exercise, sphinx_proof, sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     book_site: tools
   config:
@@ -28,6 +29,14 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    # The library reference. Docstrings give each argument's type in words, which are not links.
+    add_module_names: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: literal
+    napoleon_use_param: false
+    nitpick_ignore_regex: [["py:.*", ".*"]]
+    toc_object_entries: false
     bibtex_reference_style: round
     bibtex_default_style: plain
     math_eqref_format: "({number})"

@@ -75,9 +75,60 @@ parts:
         sections:
           - file: exercises/17-accuracy
           - file: solutions/17-accuracy
+  - caption: Economies
+    chapters:
+      - file: chapters/18-rbc
+        sections:
+          - file: exercises/18-rbc
+          - file: solutions/18-rbc
+      - file: chapters/19-propagation
+        sections:
+          - file: exercises/19-propagation
+          - file: solutions/19-propagation
+      - file: chapters/19b-labour
+        sections:
+          - file: exercises/19b-labour
+          - file: solutions/19b-labour
+      - file: chapters/20-many-agents
+        sections:
+          - file: exercises/20-many-agents
+          - file: solutions/20-many-agents
+      - file: chapters/20b-borrowers
+        sections:
+          - file: exercises/20b-borrowers
+          - file: solutions/20b-borrowers
+      - file: chapters/21-vintage-capital
+        sections:
+          - file: exercises/21-vintage-capital
+          - file: solutions/21-vintage-capital
+      - file: chapters/22-money
+        sections:
+          - file: exercises/22-money
+          - file: solutions/22-money
+      - file: chapters/22b-liquidity
+        sections:
+          - file: exercises/22b-liquidity
+          - file: solutions/22b-liquidity
+      - file: chapters/23-sticky-prices
+        sections:
+          - file: exercises/23-sticky-prices
+          - file: solutions/23-sticky-prices
+      - file: chapters/23b-contracts
+        sections:
+          - file: exercises/23b-contracts
+          - file: solutions/23b-contracts
+      - file: chapters/24-welfare
+        sections:
+          - file: exercises/24-welfare
+          - file: solutions/24-welfare
   - caption: Appendices
     chapters:
       - file: chapters/notation
       - file: chapters/own-model
       - file: chapters/instructors
+      - file: chapters/reference
+      - file: chapters/speed
+      - file: chapters/concordance
+      - file: chapters/errata
       - file: chapters/bibliography
+      - file: chapters/subjects

@@ -16,6 +16,7 @@ from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
+from book_site.finding_aids import fill_in
 from book_site.launch import add_buttons, repository
 
 _ROUND = BracketStyle(left="(", right=")")
@@ -36,10 +37,12 @@ def setup(app: Sphinx) -> dict[str, Any]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundBrackets)
     app.connect("config-inited", _configure)
     app.connect("source-read", _run_removed_cells)
+    app.connect("source-read", fill_in)
     app.connect("env-get-outdated", _every_page)
     app.connect("env-get-updated", _number_by_chapter, priority=600)
     app.connect("html-page-context", add_buttons, priority=600)
     app.add_css_file("book.css")
+    app.parallel = os.cpu_count() or 1  # jupyter-book has no option for it
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 

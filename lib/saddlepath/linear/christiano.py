@@ -79,8 +79,9 @@ def christiano(
         E[alpha_0 z(t+r-1) + ... + alpha_r z(t-1)
           + beta_0 s(t+r-1) + ... + beta_(r-1) s(t)] = 0,
 
-    where each equation may have its own information. z(t) stacks the n1 variables chosen at t on q of
-    their lags, so it has n = n1 (q + 1) entries. The shocks follow theta(t) = rho theta(t-1) + e(t).
+    where each equation may have its own information. z(t) stacks the n1 variables chosen at t on
+    q of their lags, so it has n = n1 (q + 1) entries. The shocks follow
+    theta(t) = rho theta(t-1) + e(t).
 
     Parameters
     ----------
