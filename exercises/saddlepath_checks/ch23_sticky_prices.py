@@ -201,9 +201,9 @@ def _with_capital() -> Model:
     equations = """
         u = (r/steady_state(r))^(varies/(delta_2 - 1))
         wear = delta + steady_state(r)*(u^delta_2 - 1)/delta_2
-        lam*(1 + b*(k/k(-1) - 1)) = beta*lam(+1)*(
-            r(+1)*u(+1) + 1 - wear(+1) + b/2*((k(+1)/k)^2 - 1))
-        y = c + k - (1 - wear)*k(-1) + b/2*(k/k(-1) - 1)^2 * k(-1)
+        lam*(1 + phi*(k/k(-1) - 1)) = beta*lam(+1)*(
+            r(+1)*u(+1) + 1 - wear(+1) + phi/2*((k(+1)/k)^2 - 1))
+        y = c + k - (1 - wear)*k(-1) + phi/2*(k/k(-1) - 1)^2 * k(-1)
         d*y = (u*k(-1))^alpha * h^(1 - alpha)
         r*u*k(-1) = mc*alpha * d*y
         R = pi^1.5 * (y/steady_state(y))^0.125 * exp(v)/beta
@@ -214,17 +214,17 @@ def _with_capital() -> Model:
         n = (1 - alpha)*mc/(1 - delta*k_y); h = n/(1 + n)
         y = h*k_y^(alpha/(1 - alpha)); k = k_y*y; c = y - delta*k
     """
-    numbers = _NUMBERS | {"delta": 0.025, "delta_2": 2, "b": 0, "rho_v": 0.5, "varies": 1}
+    numbers = _NUMBERS | {"delta": 0.025, "delta_2": 2, "phi": 0, "rho_v": 0.5, "varies": 1}
     return Model(_CALVO + equations, numbers, {"e": 1}, steady=_steady(quantities))
 
 
 @exercise(
     "calvo-utilisation",
-    uniform(theta=(0.5, 0.75), rho_v=(0.3, 0.7), delta_2=(1.3, 2.5), b=(5, 30)),
+    uniform(theta=(0.5, 0.75), rho_v=(0.3, 0.7), delta_2=(1.3, 2.5), phi=(5, 30)),
     see=CAPITAL,
     trials=2,
 )
-def utilisation(output: Any, theta: float, rho_v: float, delta_2: float, b: float) -> None:
+def utilisation(output: Any, theta: float, rho_v: float, delta_2: float, phi: float) -> None:
     """The paths must be those of the nonlinear economy, to first order."""
     model = _with_capital().with_parameters(theta=theta, rho_v=rho_v, delta_2=delta_2)
 
@@ -233,7 +233,10 @@ def utilisation(output: Any, theta: float, rho_v: float, delta_2: float, b: floa
 
     economies = {
         "utilisation": ({}, "The rent equals the marginal wear, and that wear uses up output."),
-        "adjustment costs": ({"varies": 0, "b": b}, "The cost enters capital's Euler equation."),
+        "adjustment costs": (
+            {"varies": 0, "phi": phi},
+            "The cost enters capital's Euler equation.",
+        ),
     }
     paths = {name: path(**changes) for name, (changes, _) in economies.items()}
     for got, (name, (_, hint)) in zip(parts(output, *economies), economies.items(), strict=True):

@@ -1,15 +1,23 @@
 """The built site, read in Chromium. Run `make book` first."""
 
+import importlib
+import io
+import re
 import subprocess
 import sys
-from functools import partial
+from collections import Counter
+from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
+from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
+from pypdf import PdfReader
 
 from pages import FOLDERS, ROOT, executable_pages
+from print_book import print_book
 
 SITE = ROOT / "_build" / "html"
 NAMES = [f"{folder}/{page.stem}" for folder in FOLDERS for page in (ROOT / folder).glob("*.md")]
@@ -27,6 +35,7 @@ FAULTS = """async () => {
     ...(prose.textContent.match(/.{0,30}(\\$|\\\\[a-z]{2}|\\{[a-z]+\\}).{0,30}/g) || [])
       .map(text => 'raw markup: ' + text),
     ...all('article img').filter(image => !image.naturalWidth).map(image => 'no ' + image.src),
+    ...(document.documentElement.scrollWidth > innerWidth ? ['wider than the screen'] : []),
   ];
 }"""
 
@@ -49,7 +58,7 @@ def address():
 @pytest.fixture
 def faults(browser, address):
     """Return a function that opens a page, perhaps altered, and lists what is wrong with it."""
-    tab = browser.new_page()
+    tab = browser.new_page(viewport={"width": 390, "height": 800})  # a phone
     found = []
     tab.on("pageerror", lambda error: found.append(f"script: {error}"))
     tab.on("response", lambda reply: reply.ok or found.append(f"{reply.status}: {reply.url}"))
@@ -72,7 +81,7 @@ def faults(browser, address):
 
 
 @pytest.mark.parametrize("name", sorted(NAMES))
-def test_page_has_no_tex_error_script_error_or_outside_request(faults, name):
+def test_page_fits_a_phone_and_has_no_tex_error_script_error_or_outside_request(faults, name):
     assert faults(name) == []
 
 
@@ -84,10 +93,88 @@ def test_page_has_no_tex_error_script_error_or_outside_request(faults, name):
         ("<p>$x^2$</p>", "raw markup"),
         ("<script>nothing()</script>", "script"),
         ('<script src="/absent.js"></script>', "404"),
+        ('<p style="position: absolute; width: 900px">.</p>', "wider"),
     ],
 )
 def test_a_planted_fault_is_found(faults, extra, kind):
     assert any(fault.startswith(kind) for fault in faults("chapters/intro", extra))
+
+
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text("utf-8")))
+
+
+def broken_links(page, html):
+    for address in set(re.findall(r'<a\b[^>]*\bhref="([^"]*)"', html)):
+        url = urlsplit(address)
+        target = (page.parent / unquote(url.path)).resolve() if url.path else page
+        if not url.scheme and not (
+            target.is_file() and (not url.fragment or unquote(url.fragment) in anchors(target))
+        ):
+            yield address
+
+
+@pytest.mark.parametrize("name", sorted(NAMES))
+def test_every_link_within_the_book_arrives(name):
+    page = SITE / f"{name}.html"
+    assert list(broken_links(page, page.read_text("utf-8"))) == []
+
+
+def test_a_planted_broken_link_is_found():
+    links = ["absent.html", "10-klein.html#absent", "#absent"]
+    html = "".join(f'<a href="{link}">' for link in [*links, "10-klein.html#klein-qz"])
+    assert sorted(broken_links(SITE / "chapters/intro.html", html)) == sorted(links)
+
+
+def test_no_two_figures_equations_or_exercises_share_a_number():
+    numbers = Counter(
+        node.get_text().strip("# \n")
+        for name in NAMES
+        if not name.startswith("solutions")  # a solution repeats the number of its exercise
+        for node in parsed(SITE / f"{name}.html").select(".caption-number, .eqno")
+    )
+    assert {"Figure 19.1", "(19.1)", "Exercise 19.1", "Algorithm 10.1"} <= numbers.keys()
+    assert [number for number, count in numbers.items() if count > 1] == []
+
+
+@pytest.mark.parametrize(
+    ("word", "chapter"), [("Riccati", "07-riccati"), ("Blanchard", "09-saddle-paths")]
+)
+def test_search_finds_the_chapter(browser, address, word, chapter):
+    tab = browser.new_page()
+    tab.goto(f"{address}search.html?q={word}")
+    found = tab.wait_for_selector(f'#search-results a[href*="chapters/{chapter}"]')
+    assert found.is_visible()
+    tab.close()
+
+
+@pytest.mark.parametrize("part", ["", ".linear", ".nonlinear", ".series", ".economies", ".plots"])
+def test_the_reference_has_every_public_function_and_class(part):
+    module = importlib.import_module(f"saddlepath{part}")
+    listed = {
+        node.get_text() for node in parsed(SITE / "chapters/reference.html").select(".descname")
+    }
+    assert {name for name in module.__all__ if callable(getattr(module, name))} <= listed
+
+
+def test_printing_gives_numbered_pages_with_contents_and_bookmarks(browser):
+    tab, file = browser.new_page(), io.BytesIO()
+    print_book(tab, SITE, [("chapters/intro", 0), ("exercises/10-klein", 1)]).write(file)
+    tab.close()
+    book = PdfReader(file)
+    _, (exercises,) = book.outline
+    position = book.get_destination_page_number(exercises)
+    text, number = book.pages[position].extract_text(), position - 1  # after the title and contents
+    assert "Exercises for chapter 10" in text
+    assert text.split()[-1].endswith(str(number))
+    assert re.search(rf"Exercises\s*{number}", book.pages[1].extract_text())
+    assert b"file:" not in file.getvalue()
 
 
 def test_every_page_with_code_downloads_as_a_plain_notebook(address):

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 
 import jupytext
 import nbformat
@@ -39,6 +40,14 @@ def test_every_figure_has_a_caption_and_alt_text(page):
 def test_every_page_is_in_the_table_of_contents():
     listed = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
     assert sorted(listed) == sorted(f"{page.parent.name}/{page.stem}" for page in PAGES)
+
+
+def test_no_label_is_used_twice():
+    text = "\n".join(page.read_text("utf-8") for page in PAGES)
+    found = re.findall(
+        r"^\((\S+)\)=$|^:label: (\S+)|^ +name: (fig-\S+)|^\$\$ \((\S+)\)", text, re.M
+    )
+    assert [label for label, count in Counter(map("".join, found)).items() if count > 1] == []
 
 
 def test_the_concordance_points_to_real_labels():

@@ -6,9 +6,10 @@ from saddlepath.model import Model
 def new_keynesian() -> Model:
     """Return the nonlinear Calvo economy without capital, with a quarterly calibration.
 
-    Utility is c^(1 - sigma)/(1 - sigma) - psi*h^(1 + chi)/(1 + chi). Inflation ``pi`` and the
-    interest rate ``R`` are gross, ``d`` is the dispersion of prices, and ``y_n`` is output under
-    flexible prices. A ``subsidy`` on sales of 1/(epsilon - 1) makes the steady state efficient.
+    Utility is c^(1 - sigma)/(1 - sigma) - psi*h^(1 + chi)/(1 + chi). Inflation ``pi``
+    and the interest rate ``R`` are gross, ``d`` is the dispersion of prices, and
+    ``y_n`` is output under flexible prices. A ``subsidy`` on sales of 1/(epsilon - 1)
+    makes the steady state efficient.
 
     >>> round(new_keynesian().steady_state()["mc"], 3)
     0.833

@@ -42,8 +42,8 @@ WRONG = {
     "calvo-utilisation": lambda right: {
         "wrong scale": scaled(right, 0.0025, 0.0025),
         "other economy": lambda *given: right(*given)[::-1],
-        "marginal wear": lambda theta, rho, delta_2, b: right(theta, rho, 1e9, b),
-        "Euler equation": lambda theta, rho, delta_2, b: right(theta, rho, delta_2, 0),
+        "marginal wear": lambda theta, rho, delta_2, phi: right(theta, rho, 1e9, phi),
+        "Euler equation": lambda theta, rho, delta_2, phi: right(theta, rho, delta_2, 0),
     },
     "calvo-two-orders": lambda right: {
         "Look at a_0": scaled(right, 2, 1, 1),

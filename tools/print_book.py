@@ -1,0 +1,143 @@
+"""Print the built site through Chromium, and join its pages into one PDF with bookmarks."""
+
+import argparse
+import html
+import io
+import re
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+import yaml
+from playwright.sync_api import Page, sync_playwright
+from pypdf import PdfReader, PdfWriter
+from pypdf.generic import ArrayObject, NameObject
+
+ROOT = Path(__file__).resolve().parents[1]
+STYLE = Path(__file__).with_name("book_site") / "static" / "print.css"
+TEXT_WIDTH = 642  # of an A4 page within the style's margins, in CSS pixels
+
+# Paper can neither unfold nor scroll: open the asides, and shrink what is too wide.
+PREPARE = """async () => {
+  if (document.querySelector('.math')) await MathJax.startup.promise;
+  await document.fonts.ready;
+  document.querySelectorAll('.toggle-hidden').forEach(box => box.classList.remove('toggle-hidden'));
+  for (const wide of document.querySelectorAll('div.math mjx-math, article table')) {
+    const room = wide.closest('div.math, div, section').clientWidth - 40 * wide.matches('mjx-math');
+    const width = wide.getBoundingClientRect().width;
+    if (width > room) wide.style.zoom = room / width;
+  }
+  return document.querySelector('article h1').innerText.replace(/#$/, '').trim();
+}"""
+
+
+class Entry(NamedTuple):
+    """A line of the contents. ``first`` is the position of its first page, counted from zero."""
+
+    title: str
+    depth: int
+    first: int
+
+
+def contents() -> Iterator[tuple[str, int]]:
+    """Yield each page of the table of contents, with 1 for one that belongs to a chapter."""
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
+    yield toc["root"], 0
+    for part in toc["parts"]:
+        for chapter in part["chapters"]:
+            yield chapter["file"], 0
+            yield from ((section["file"], 1) for section in chapter.get("sections", []))
+
+
+def printed(tab: Page) -> PdfReader:
+    """Print what the tab shows."""
+    return PdfReader(io.BytesIO(tab.pdf(format="A4", print_background=True)))
+
+
+def print_book(tab: Page, site: Path, pages: list[tuple[str, int]]) -> PdfWriter:
+    """Print these pages of the site, number the sheets, and put the contents in front."""
+    tab.set_viewport_size({"width": TEXT_WIDTH, "height": 900})
+    tab.emulate_media(media="print", color_scheme="light")
+    book, entries = PdfWriter(), []
+    for name, depth in pages:
+        tab.goto((site / f"{name}.html").resolve().as_uri())
+        tab.add_style_tag(path=STYLE)
+        entries.append(Entry(tab.evaluate(PREPARE), depth, len(book.pages)))
+        book.append(printed(tab))
+    _drop_links_to_files(book)
+
+    tab.set_content(_numbers(len(book.pages)))
+    numbers = PdfReader(io.BytesIO(tab.pdf(format="A4")))  # with no background to hide the text
+    for sheet, number in zip(book.pages, numbers.pages, strict=True):
+        sheet.merge_page(number)
+        sheet.compress_content_streams()
+
+    tab.set_content(_front(entries))
+    tab.add_style_tag(path=STYLE)
+    front = printed(tab)
+    book.merge(0, front)
+    chapter = None
+    for title, depth, first in entries:
+        mark = book.add_outline_item(title, len(front.pages) + first, chapter if depth else None)
+        chapter = chapter if depth else mark
+    book.add_metadata({"/Title": "Saddle Paths"})
+    book.compress_identical_objects()
+    return book
+
+
+def _drop_links_to_files(book: PdfWriter) -> None:
+    """A link from one page of the site to another would name a folder of this computer."""
+    for sheet in book.pages:
+        links = [(link, link.get_object().get("/A", {})) for link in sheet.get("/Annots", [])]
+        kept = [link for link, action in links if urlsplit(action.get("/URI", "")).scheme != "file"]
+        sheet[NameObject("/Annots")] = ArrayObject(kept)
+
+
+def _numbers(count: int) -> str:
+    style = "break-after: page; padding-top: 282mm; text-align: center; font: 9pt sans-serif"
+    sheets = "".join(f'<div style="{style}">{number + 1}</div>' for number in range(count))
+    return f'<body style="margin: 0">{sheets}</body>'
+
+
+def _front(entries: list[Entry]) -> str:
+    lines = "".join(
+        f'<p class="depth-{depth}"><span>{html.escape(_brief(title, first))}</span>{first + 1}</p>'
+        for title, depth, first in entries
+    )
+    return (
+        '<body class="front"><header><h1>Saddle Paths</h1>'
+        "<p>Solving dynamic macroeconomic models, by hand and by machine</p>"
+        "<small>Text under CC BY 4.0. Code under the MIT licence.</small></header>"
+        f"<h2>Contents</h2>{lines}</body>"
+    )
+
+
+def _brief(title: str, first: int) -> str:
+    return re.sub(r" (for|to) chapter .*", "", title) if first else "Introduction"
+
+
+def main() -> None:
+    """Read the command line."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("site", type=Path, help="the folder that make book wrote")
+    parser.add_argument("out", type=Path)
+    arguments = parser.parse_args()
+    if not (arguments.site / "index.html").exists():
+        parser.error(f"there is no site in {arguments.site}: run make book")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        parser.error("printing needs chromium on the PATH")
+    # A site that was built with SOLUTIONS=no lacks those pages.
+    pages = [page for page in contents() if (arguments.site / f"{page[0]}.html").exists()]
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=chromium).new_page()
+        book = print_book(tab, arguments.site, pages)
+    partial = arguments.out.with_suffix(".part")
+    book.write(partial)
+    partial.replace(arguments.out)
+    print(f"Wrote {len(book.pages):,} pages to {arguments.out}.")
+
+
+if __name__ == "__main__":
+    main()
