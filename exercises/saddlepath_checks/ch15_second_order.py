@@ -164,6 +164,7 @@ def prune_one_state(
             "The risk correction is missing from the path.": decay @ (shocks + products),
         },
         name="The path",
+        tolerance=1e-5,
     )
     expect(
         rest,
@@ -171,6 +172,7 @@ def prune_one_state(
         "The pruned path with no shocks does not settle at your stochastic steady state.",
         {"The correction is added in every period, and builds up.": r},
         name="The stochastic steady state",
+        tolerance=1e-5,
     )
     expect(
         mean,
@@ -181,6 +183,7 @@ def prune_one_state(
             "Use the variance of the state, not that of the shock.": (r + a * std**2) / (1 - rho),
         },
         name="The mean",
+        tolerance=1e-5,
     )
 
 
