@@ -74,7 +74,7 @@ def euler_error_at_a_limit(
         "Average marginal utility, and not consumption.": np.minimum(certain, cash) / c - 1,
     }
     hint = "Find tomorrow's cash for each income, apply the rule, and solve for c* today."
-    expect(output, np.minimum(liked, cash) / c - 1, hint, mistakes)
+    expect(output, np.minimum(liked, cash) / c - 1, hint, mistakes, tolerance=1e-5)
 
 
 def _bribery(rng: np.random.Generator) -> Case:
