@@ -80,7 +80,8 @@ def print_book(tab: Page, site: Path, pages: list[tuple[str, int]]) -> PdfWriter
     book.merge(0, front)
     chapter = None
     for title, depth, first in entries:
-        mark = book.add_outline_item(title, len(front.pages) + first, chapter if depth else None)
+        parent = chapter if depth else None
+        mark = book.add_outline_item(title, len(front.pages) + first, parent=parent)
         chapter = chapter if depth else mark
     book.add_metadata({"/Title": "Saddle Paths"})
     book.compress_identical_objects()
