@@ -7,7 +7,7 @@ import numpy as np
 
 from saddlepath.arrays import Vector
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 
 HP = "The Hodrick–Prescott filter"
 
@@ -32,7 +32,7 @@ def doubling_time(output: Any, b: float) -> None:
         name="The growth rate",
     )
     years = number(years, "The doubling time")
-    require(not close(quarter**years, 2), "The doubling time is in quarters. Convert it to years.")
+    suspect(close(quarter**years, 2), "The doubling time is in quarters. Convert it to years.")
     factor = quarter ** (4 * years)
     require(close(factor, 2), f"In {years:.4g} years Y is multiplied by {factor:.5g}, not by 2.")
 
@@ -77,17 +77,17 @@ def hp_smoothing(output: Any, p: float) -> None:
         return bend / (1 + bend)
 
     kept = gain(2 * np.pi / p)
-    if close(kept, 0.5):
-        return
-    require(
-        not close(gain(1 / p), 0.5) and not close(gain(p), 0.5),
+    suspect(
+        close(gain(1 / p), 0.5) or close(gain(p), 0.5),
         "A period of p observations is a frequency of 2*pi/p.",
     )
-    require(
-        not close(smoothing, (p / (2 * np.pi)) ** 4),
+    suspect(
+        close(smoothing, (p / (2 * np.pi)) ** 4),
         "That is the approximation for long waves. Keep the cosine for the exact answer.",
     )
-    require(False, f"With this smoothing the cycle keeps {kept:.4f} of the wave, not 0.5.")
+    require(
+        close(kept, 0.5), f"With this smoothing the cycle keeps {kept:.4f} of the wave, not 0.5."
+    )
 
 
 def _series_with_gaps(rng: np.random.Generator) -> Case:

@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from saddlepath.arrays import Matrix, Vector
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import array, choice, close, expect, number, parts, require
+from saddlepath.course.expect import array, choice, close, expect, number, parts, require, suspect
 
 ENVELOPE = "The envelope theorem"
 SAVING = "Saving with a borrowing limit"
@@ -26,7 +26,7 @@ def value_of_a_pay_rise(output: Any, w: float, b: float, psi: float) -> None:
     hours, multiplier, value_of_wage = parts(output, "hours", "multiplier", "value_of_wage")
     h = number(hours, "hours")
     c = w * h + b
-    require(not close(w * h, psi * (w * (1 - h) + b)), "That is leisure. Hours are one minus it.")
+    suspect(close(w * h, psi * (w * (1 - h) + b)), "That is leisure. Hours are one minus it.")
     require(
         close(w * (1 - h), psi * c),
         "At these hours, the wage times the marginal utility of consumption is not the marginal "
@@ -231,8 +231,8 @@ def who_is_constrained(output: Any, **given: float) -> None:
     names = ("saving", "threshold", "multiplier")
     saving, threshold, multiplier = map(number, parts(output, *names), names)
     growth = (beta * R) ** (1 / sigma)
-    require(
-        not close(y1 + R * saving, beta * R * (y0 - saving)),
+    suspect(
+        close(y1 + R * saving, beta * R * (y0 - saving)),
         "That is saving with log utility. Here consumption grows by a power of beta*R.",
     )
     require(
@@ -286,8 +286,8 @@ def life_without_credit(output: Any, y: Vector, beta: float, R: float) -> None:
         "positive, and may only exceed it when they are zero. With an optimiser, try tol=1e-12.",
     )
     gaps = 1 / best - beta * R * np.append(1 / best[1:], 0)
-    require(
-        not close(xi, weight * gaps, ACCURACY),
+    suspect(
+        close(xi, weight * gaps, ACCURACY),
         "Those multipliers are present values. Divide each by beta^t.",
     )
     wrong = abs(xi - gaps) > ACCURACY

@@ -6,7 +6,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import Case, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 
 TAXES = "Taxes, spending and shocks"
 _SHARES = {"alpha": (0.25, 0.45), "beta": (0.9, 0.98)}
@@ -92,8 +92,8 @@ def golden_rule_subsidy(output: Any, **given: float) -> None:
     require(k > 0, "Capital must be positive.")
     y = np.exp(z) * k**alpha
     rental = alpha * y / k
-    require(
-        not close(beta * (1 + (1 - tau) * rental - delta), 1, 1e-9),
+    suspect(
+        close(beta * (1 + (1 - tau) * rental - delta), 1, 1e-9),
         "You have taxed the whole rental rate. Here depreciation is deducted first.",
     )
     require(

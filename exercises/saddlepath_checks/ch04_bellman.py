@@ -6,7 +6,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import Case, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 
 GROWTH = "A growth model in closed form"
 ENVELOPE = "Euler equations from the envelope theorem"
@@ -25,10 +25,7 @@ def growing_cake(output: Any, beta: float, R: float, sigma: float) -> None:
     share, B = map(number, parts(output, *names), names)
     growth = (beta * R) ** (1 / sigma)
     euler_holds = close(R * (1 - share), growth)
-    require(
-        euler_holds or not close(R * share, growth),
-        "That is the share that is saved. How much is eaten?",
-    )
+    suspect(close(R * share, growth), "That is the share that is saved. How much is eaten?")
     require(
         euler_holds,
         "Your share breaks the Euler equation. Consumption grows as the cake does, by the factor "
@@ -125,8 +122,8 @@ def iteration_with_shocks(output: Any, payoff: Matrix, P: Matrix, beta: float) -
     require(not solves(P.T), "This uses the transpose of P. Today's shock picks the row.")
     require(not solves(np.eye(len(P))), "This assumes that the shock never changes.")
     foresight = np.einsum("zw,zwk->zk", P, (payoff[:, None] + beta * V[:, None]).max(axis=3))
-    require(
-        not close(foresight, V, 1e-5),
+    suspect(
+        close(foresight, V, 1e-5),
         "This lets the planner see tomorrow's shock. Average first, then maximise.",
     )
     require(False, f"Your V does not solve the Bellman equation: its largest error is {error:.1e}.")
@@ -181,9 +178,8 @@ def purchases_at_rest(
     require(0 < h < 1, "Hours must lie between zero and one.")
     y = h * (np.exp(z) * k_y**alpha) ** (1 / (1 - alpha))
     adds_up = close(c_y + delta * k_y + g / y, 1, 1e-5)
-    require(
-        adds_up or not close(c_y, 1 - delta * k_y - g),
-        "You have treated g as a share of output, not a level.",
+    suspect(
+        close(c_y, 1 - delta * k_y - g), "You have treated g as a share of output, not a level."
     )
     require(
         close(c_y * h, (1 - alpha) * (1 - h), 1e-5), "Your c/y and h break the condition for hours."

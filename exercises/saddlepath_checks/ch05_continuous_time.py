@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import close, expect, number, parts, require
+from saddlepath.course.expect import close, expect, number, parts, require, suspect
 
 HAMILTON = "From Bellman to Hamilton"
 BACKWARDS = "Integrating backwards"
@@ -141,7 +141,7 @@ def ramsey_constant_saving(output: Any, alpha: float, delta: float, varrho: floa
     """The rule must satisfy the Euler equation at every k, and the root must be the stable one."""
     names = ("curvature", "saving_rate", "stable_root")
     sigma, s, root = map(number, parts(output, *names), names)
-    require(not close(sigma, alpha), "With sigma = alpha it is c/k that is constant, not c/y.")
+    suspect(close(sigma, alpha), "With sigma = alpha it is c/k that is constant, not c/y.")
     require(
         close(s * (delta + varrho), alpha * delta),
         "Your saving rate is not that of the steady state, where investment is delta*k and the "
@@ -237,9 +237,9 @@ def announced_capital_tax(output: Any, tau: float, T: float, **economy: float) -
     k_old, c_old = _steady(alpha, delta, varrho, 0)
     k_new, _ = _steady(alpha, delta, varrho, tau)
     at_once, _ = _saddle(k_old, tau=tau, **economy)
-    require(not close(c0, c_old, 1e-5), "That is the old steady state. People react to the news.")
-    require(
-        not close(c0, at_once, 1e-5),
+    suspect(close(c0, c_old, 1e-5), "That is the old steady state. People react to the news.")
+    suspect(
+        close(c0, at_once, 1e-5),
         "That is the jump if the tax starts at once. Until T, the old equations still hold.",
     )
     require(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import close, expect, number, parts, require
+from saddlepath.course.expect import close, expect, number, parts, require, suspect
 
 UNITS = "Efficiency units"
 PREFERENCES = "Which preferences allow balanced growth?"
@@ -280,8 +280,8 @@ def capital_tax(output: Any, alpha: float, R: float, i_y: float, k_y: float, G: 
         "At your depreciation rate the investment share misses its target.",
     )
     pays_savers = close((1 - tax) * (alpha / k_y - delta), R - 1)
-    require(
-        pays_savers or not close((1 - tax) * alpha / k_y - delta, R - 1),
+    suspect(
+        close((1 - tax) * alpha / k_y - delta, R - 1),
         "That is a tax on all of capital's income. Here depreciation is deducted first.",
     )
     require(pays_savers, "At your tax rate savers do not receive the return R.")

@@ -7,7 +7,7 @@ from scipy.linalg import solve_discrete_are, solve_discrete_lyapunov
 
 from saddlepath.arrays import Matrix, Vector
 from saddlepath.course.exercise import Case, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 
 EQUATION = "The Riccati equation"
 DURABLES = "Saving and durable goods"
@@ -132,7 +132,7 @@ def three_harvests(
         name="second",
     )
     V = array(limit, (3,), "limit")
-    require(not close(V, U / (1 - beta)), "That limit supposes that the harvest never changes.")
+    suspect(close(V, U / (1 - beta)), "That limit supposes that the harvest never changes.")
     require(close(V, U + beta * transition @ V), "One more iteration would change your limit.")
 
 
@@ -167,8 +167,8 @@ def durables_matrices(output: Any, **given: float) -> None:
         "C should give the shock's effect on each state: a standard deviation, on z alone.",
     )
     cost, wanted = np.block([[(Q + Q.T) / 2, N], [N.T, R]]), np.outer(*2 * [c + theta * d])
-    require(not close(cost, -wanted), "The regulator minimises, so the cost is plus x squared.")
-    require(not close(N[:, 0], 2 * wanted[:3, 3]), "The form 2 s'Nu already has the factor two.")
+    suspect(close(cost, -wanted), "The regulator minimises, so the cost is plus x squared.")
+    suspect(close(N[:, 0], 2 * wanted[:3, 3]), "The form 2 s'Nu already has the factor two.")
     require(close(cost, wanted), "s'Qs + u'Ru + 2 s'Nu is not the square of c + theta*d.")
 
 

@@ -7,7 +7,7 @@ from scipy.linalg import block_diag, schur, solve_discrete_are
 
 from saddlepath.arrays import Matrix, Vector
 from saddlepath.course.exercise import Case, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 
 VAUGHAN = "Vaughan's method and the paired roots"
 DIGITS = 2e-5  # room for an answer that is rounded to six significant digits
@@ -88,9 +88,11 @@ def taxed_roots(output: Any, beta: float, delta: float, tau: float) -> None:
     names = ("with_deduction", "without_deduction")
     products = map(number, parts(output, *names), names)
     for name, product, deducted in zip(names, products, (delta, 0), strict=True):
-        require(
-            not close(product, 1 / beta),
-            f"{name} is the planner's product. The resource constraint has the return before tax.",
+        suspect(
+            close(product, 1 / beta),
+            (
+                f"{name} is the planner's product. The resource constraint has the return before tax."
+            ),
         )
         rental = product - 1 + delta
         require(
@@ -160,8 +162,8 @@ def foreseen_war(output: Any, beta: float, theta: float, g: Vector) -> None:
     )
     slope = 1 / beta - np.roots([1, -1 - theta - 1 / beta, 1 / beta]).min()
     off_path = c[-1] - (theta + slope) * k[-1]
-    require(
-        not close(off_path, -g[-1], 1e-4),
+    suspect(
+        close(off_path, -g[-1], 1e-4),
         "This is the path for purchases that stay at their last value for ever. They end at T.",
     )
     require(
@@ -235,9 +237,7 @@ def merging_roots(output: Any, a: float, rho: float, epsilon: float) -> None:
         {"Put the column for the root rho first.": -epsilon},
     )
     require(close(on_d, a * rho * on_d + 1), "F_d breaks the pricing equation when g = 0.")
-    require(
-        not close(on_g, a * on_d**2), "That is the limit of F_g. Give it for a nonzero epsilon."
-    )
+    suspect(close(on_g, a * on_d**2), "That is the limit of F_g. Give it for a nonzero epsilon.")
     require(
         close(on_g, a * (on_d + (rho + epsilon) * on_g)),
         "F_g breaks the pricing equation. Did you multiply V21 by the inverse of V11?",

@@ -7,7 +7,7 @@ from scipy.linalg import block_diag, eig, eigvals
 
 from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import array, choice, close, expect, number, parts, require
+from saddlepath.course.expect import array, choice, close, expect, number, parts, require, suspect
 from saddlepath.errors import counted
 
 SUNSPOTS = "Sims's form and sunspots"
@@ -25,8 +25,8 @@ def money_and_prices(output: Any, rho: float, theta: float) -> None:
     names = ("explosive_root", "F_p", "F_R")
     root, price, rate = map(number, parts(output, *names), names)
     require(not close(root, rho), "rho is a root, but the stable one. There is another.")
-    require(
-        not close(theta * (1 - root) + root, 2 * root),
+    suspect(
+        close(theta * (1 - root) + root, 2 * root),
         "That is the reciprocal of the root. Solve det(B - mu*A) = 0, not det(A - mu*B) = 0.",
     )
     require(close(theta * (root - 1), 1), "det(B - mu*A) is not zero at your explosive root.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from saddlepath.arrays import Vector
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 from saddlepath.errors import counted
 
 INVESTMENT = "Investment before the shock"
@@ -23,10 +23,12 @@ def preset_price_money(output: Any, rho: float, theta: float) -> None:
     """Output must be zero in expectation, and equal to spending after the surprise."""
     names = ("B_p", "B_y")
     price, impact = map(number, parts(output, *names), names)
-    require(
-        not close(price * (1 + theta * (1 - rho)), 1),
-        "That is the response of a flexible price to m(t). Firms know only m(t-1), and must "
-        "forecast m(t) from it.",
+    suspect(
+        close(price * (1 + theta * (1 - rho)), 1),
+        (
+            "That is the response of a flexible price to m(t). Firms know only m(t-1), and must "
+            "forecast m(t) from it."
+        ),
     )
     require(
         close((1 + theta) * price, rho * (1 + theta * price)),

@@ -7,7 +7,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix, Vector
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import array, choice, close, expect, number, parts, require
+from saddlepath.course.expect import array, choice, close, expect, number, parts, require, suspect
 
 CHAINS = "Markov chains"
 BY_HAND = "Four states, by hand"
@@ -76,10 +76,10 @@ def lucas_tree(output: Any, beta: float, d: Vector, P: Matrix) -> None:
         array(part, d.shape, f"The array of {name}")
         for part, name in zip(parts(output, *names), names, strict=True)
     )
-    require(not close(np.log(d) + beta * P.T @ V, V), ROWS)
+    suspect(close(np.log(d) + beta * P.T @ V, V), ROWS)
     require(close(np.log(d) + beta * P @ V, V), "Your values break V = log(d) + beta*P*V.")
-    require(
-        not close(shares, d / (1 - beta)),
+    suspect(
+        close(shares, d / (1 - beta)),
         "Your share price includes today's dividend. Shares are traded after it is paid.",
     )
     require(
@@ -119,12 +119,12 @@ def long_run_capital(output: Any, index: Matrix, P: Matrix) -> None:
         np.add.at(moved, (index, np.arange(len(P))), mass)
         return moved
 
-    require(
-        not close(after_choosing(q @ P), q, 1e-5),
+    suspect(
+        close(after_choosing(q @ P), q, 1e-5),
         "You let the shock move before capital is chosen. The choice depends on today's shock.",
     )
-    require(
-        not close(np.outer(q.sum(axis=1), q.sum(axis=0)), q, 1e-5),
+    suspect(
+        close(np.outer(q.sum(axis=1), q.sum(axis=0)), q, 1e-5),
         "Your answer makes capital and the shock independent. Treat the pair as one chain.",
     )
     require(
@@ -353,11 +353,11 @@ def endogenous_points(output: Any, **given: Any) -> None:
     first, second = parts(output, "assets", "consumption")
     assets, eaten = array(first, c_next.shape, "assets"), array(second, c_next.shape, "consumption")
     c = R * assets + y - grid[:, None]
-    require(
-        not close(c, (beta * R) ** (-1 / sigma) * c_next @ P.T),
+    suspect(
+        close(c, (beta * R) ** (-1 / sigma) * c_next @ P.T),
         "Take the mean of marginal utility, not the marginal utility of the mean.",
     )
-    require(not close(c, (beta * R * c_next**-sigma @ P) ** (-1 / sigma)), ROWS)
+    suspect(close(c, (beta * R * c_next**-sigma @ P) ** (-1 / sigma)), ROWS)
     require(
         close(c, (beta * R * c_next**-sigma @ P.T) ** (-1 / sigma)),
         "With your assets, the consumption that the budget leaves breaks the Euler equation.",

@@ -9,7 +9,7 @@ import scipy.optimize
 
 from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 from saddlepath.nonlinear.quadrature import gauss_hermite
 
 ALGORITHM = "Simulate, regress, repeat"
@@ -74,9 +74,9 @@ def fit_in_levels(output: Any, X: Matrix, y: Matrix) -> None:
     if _gap(X, y, b) < 1e-4:
         return
     in_logs = np.linalg.lstsq(X, np.log(y), rcond=None)[0]
-    require(not close(b, in_logs), "That is the regression of log y. Fit y itself.")
-    require(
-        not close(b[1:], in_logs[1:]),
+    suspect(close(b, in_logs), "That is the regression of log y. Fit y itself.")
+    suspect(
+        close(b[1:], in_logs[1:]),
         "Correcting the constant is not enough: the variance differs from row to row.",
     )
     require(
@@ -215,7 +215,7 @@ def _solve(
 
 def _require_near(got: Matrix, true: Matrix, name: str, suspects: str) -> None:
     """Require a belief to be within 0.05 percent of the true expectation in every state."""
-    require(not close(got, np.log(true), 0.02), "Return the beliefs, and not their logarithms.")
+    suspect(close(got, np.log(true), 0.02), "Return the beliefs, and not their logarithms.")
     distance = 100 * abs(got / true - 1).max()
     advice = (
         "That is close. If your equations are right, try quadrature, a smaller gap or a richer "
@@ -272,7 +272,7 @@ def _habit(*strengths: float) -> Draw:
 def habit_solved(output: Any, b: float, states: Matrix) -> None:
     """Both beliefs must be near the true expectations, however they were found."""
     got, true = array(output, (POINTS, 2), "The beliefs"), _habit_beliefs(b)(states)
-    require(not close(got[:, ::-1], true, 0.02), "The two expectations are in the wrong order.")
+    suspect(close(got[:, ::-1], true, 0.02), "The two expectations are in the wrong order.")
     suspects = "Check the budget, and that the first outcome contains beta and the second does not."
     _require_near(got[:, 0], true[:, 0], "The first belief", suspects)
     _require_near(got[:, 1], true[:, 1], "The second belief", suspects)
@@ -367,10 +367,7 @@ def cash_solved(output: Any, mean_tax: float, balanced: bool, states: Matrix) ->
     """The belief must be near the true expectation, however it was found."""
     got = array(output, (POINTS,), "The belief")
     true, other = (_cash_beliefs(mean_tax, rule)(states)[:, 0] for rule in (balanced, not balanced))
-    require(
-        close(got, true, 5e-4) or not close(got, other, 5e-4),
-        "That is the belief under the other rule for purchases.",
-    )
+    suspect(close(got, other, 5e-4), "That is the belief under the other rule for purchases.")
     _require_near(got, true, "The belief", "Check hours, the cash good and the rule for purchases.")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix, Vector
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 from saddlepath.model import Model
 
 EULER = "An error that we can measure"
@@ -88,9 +88,7 @@ def corruption_conditions(output: Any, **given: float) -> None:
     a, x, w, alpha, y, k = (given[name] for name in ("a", "x", "w", "alpha", "y", "k"))
     names = ("bribe", "tax_rate", "gross_return")
     bribe, rate, gross = map(number, parts(output, *names), names)
-    require(
-        not close(bribe, a * x), "The tax falls on the wage, so a bribe saves more if w is high."
-    )
+    suspect(close(bribe, a * x), "The tax falls on the wage, so a bribe saves more if w is high.")
     require(close(a * x * w, bribe), "At your bribe, one more unit does not save one unit of tax.")
     hint = "For the tax rate, put your bribe into the tax schedule."
     expect(rate, given["tau_0"] + x * (1 - a * np.log(bribe)), hint, name="tax_rate")
@@ -272,8 +270,8 @@ def collateral_steady_state(output: Any, **given: float) -> None:
         {"The marginal product of capital is alpha_k*y/k.": 1 - R / (y_k + 1 - given["delta"])},
         name="omega",
     )
-    require(
-        not close(price, beta * (alpha_l + price)),
+    suspect(
+        close(price, beta * (alpha_l + price)),
         "That is the value of the harvests alone. Land also serves as collateral.",
     )
     require(

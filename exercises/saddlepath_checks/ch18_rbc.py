@@ -6,7 +6,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import close, expect, number, parts, require
+from saddlepath.course.expect import close, expect, number, parts, require, suspect
 from saddlepath.linear import klein
 
 
@@ -41,8 +41,8 @@ def interest_and_work(output: Any, w1: float, w2: float, R: float, psi: float) -
     require(not optimal([w1, w2]), "This ignores interest. An early hour buys R*w1 of consumption.")
     require(not optimal([w1, R * w2]), "It is the first period's earnings that earn interest.")
     unconstrained = 1 - psi * (R * w1 + w2) / (1 + 2 * psi) / np.array([R * w1, w2])
-    require(
-        not close(h, unconstrained.clip(0), 1e-4),
+    suspect(
+        close(h, unconstrained.clip(0), 1e-4),
         "Setting negative hours to zero is not enough. Solve again for the other period.",
     )
     require(
@@ -76,7 +76,7 @@ def matching_workday(output: Any, alpha: float, beta: float, delta: float, hours
     )
     ell = number(workday, "The workday")
     require(0 < ell < 1, "The workday is a share of a person's time, between zero and one.")
-    require(not close(ell, hours), "Only some people work, so the workday exceeds average hours.")
+    suspect(close(ell, hours), "Only some people work, so the workday exceeds average hours.")
     require(
         close(-np.log1p(-ell) / ell, 1 / (1 - hours), 1e-5),
         "With this workday the lottery economy misses the target. At the target, an hour must cost "
@@ -107,8 +107,8 @@ def jobless_consumption(
             "That equates the levels of utility, and not marginal utilities.": (1 - ell) ** -psi,
         },
     )
-    require(
-        not close(w * ell - (1 - q) * b / q, ratio * b),
+    suspect(
+        close(w * ell - (1 - q) * b / q, ratio * b),
         "That is her consumption without a job. She pays the premium out of the benefit too.",
     )
     require(

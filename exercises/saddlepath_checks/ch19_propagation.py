@@ -7,7 +7,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 from saddlepath.linear import klein
 from saddlepath.model import Model
 
@@ -26,8 +26,8 @@ def average_q(output: Any, q: float, r: float, phi: float, delta: float) -> None
     """The rate must maximise the value of a unit of capital, and the payoff is that maximum."""
     rate, payoff = parts(output, "investment_rate", "payoff")
     x = number(rate, "The investment rate")
-    require(
-        not close(1 + phi * x, q),
+    suspect(
+        close(1 + phi * x, q),
         "That is the growth rate of capital. Investment must also replace what wears out.",
     )
     require(
@@ -276,10 +276,12 @@ def public_share(output: Any, **given: float) -> None:
         name="The multiplier",
     )
     share = number(golden, "The golden share")
-    require(
-        not close(share, theta / (1 - alpha)),
-        "At your second answer the multiplier is one. But some of the extra output must be "
-        "invested to keep up the larger private stock.",
+    suspect(
+        close(share, theta / (1 - alpha)),
+        (
+            "At your second answer the multiplier is one. But some of the extra output must be "
+            "invested to keep up the larger private stock."
+        ),
     )
     require(
         share > 0 and close((1 - alpha * delta / r) * slope(share), 1),

@@ -7,7 +7,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 from saddlepath.model import Model
 
 PURCHASES = "Purchases that people value"
@@ -75,14 +75,16 @@ def three_elasticities(output: Any, nu: float, s: float, sigma: float) -> None:
     names = ("nu_ell", "nu_d", "permanent")
     length, days, permanent = map(number, parts(output, *names), names)
     require(close(length, (1 - s) * nu), "The length of the day has the share 1 - s of nu.")
-    require(
-        not close(days, s * nu),
-        "That is the elasticity of days to the wage, which is larger than nu_d. A longer day adds "
-        "to the surplus from going to work.",
+    suspect(
+        close(days, s * nu),
+        (
+            "That is the elasticity of days to the wage, which is larger than nu_d. A longer day adds "
+            "to the surplus from going to work."
+        ),
     )
     require(close(length + days * (1 + length), nu), "Your two margins do not add up to nu.")
-    require(
-        not close(permanent, nu * (1 - sigma)),
+    suspect(
+        close(permanent, nu * (1 - sigma)),
         "Consumption changes with hours as well as with the wage.",
     )
     require(
@@ -101,12 +103,12 @@ def crowding_out(output: Any, A: float, s: float, alpha: float, psi: float, thet
     """The two derivatives must keep both steady-state conditions true."""
     names = ("dc_dg", "dh_dg")
     dc, dh = map(number, parts(output, *names), names)
-    require(
-        not close(dh, 0),
+    suspect(
+        close(dh, 0),
         "That holds hours fixed. Unless theta = 1, more purchases make the household poorer.",
     )
-    require(
-        not close(A * dh, dc + 1),
+    suspect(
+        close(A * dh, dc + 1),
         "You have held investment fixed. In the long run it is the share s of any extra output.",
     )
     require(close((1 - s) * A * dh, dc + 1), "Your derivatives break the resource constraint.")
@@ -232,8 +234,8 @@ def spillover_optimum(output: Any, **given: float) -> None:
         invested = 1 - (1 - alpha) * (1 - h) / (psi * h)
         return invested * (1 / beta - 1 + delta) / delta
 
-    require(
-        not close(exponent(market), alpha + theta),
+    suspect(
+        close(exponent(market), alpha + theta),
         "Those are the planner's hours. A firm takes K as given when it differentiates.",
     )
     steps = "Find k/y from the Euler equation, then c/y, and then use the condition for hours."

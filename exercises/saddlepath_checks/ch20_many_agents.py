@@ -8,7 +8,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix, Vector
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 from saddlepath.errors import SaddlepathError, counted
 from saddlepath.linear import regulator
 
@@ -34,8 +34,8 @@ def trade_demands(output: Any, a1: float, a3: float, tau: float, x: float) -> No
     d, f, share = map(number, parts(output, *names), names)
     require(d > 0 and f > 0, "Both demands must be positive.")
     marginal_rate = (1 - a1) / a1 * (f / d) ** -a3
-    require(
-        not close(marginal_rate, 1 / tau),
+    suspect(
+        close(marginal_rate, 1 / tau),
         "The price is upside down: tau is the price of the foreign good, so f/d falls with it.",
     )
     require(close(marginal_rate, tau), "The ratio of the marginal products should equal tau.")
@@ -227,10 +227,12 @@ def borrowing_limit(
     require((c > 0).all(), "With this b and R, somebody's consumption is not positive.")
     cost, benefit = 1 / (R * c[:, 0]), beta / c[:, 1]
     if not close(cost[1], benefit[1], 1e-5):
-        require(
-            not (close(b, -k) and close(R, x[1] / (beta * x[0]))),
-            "That is the interest rate without a limit. When it binds, the lender's Euler "
-            "equation sets a new one.",
+        suspect(
+            close(b, -k) and close(R, x[1] / (beta * x[0])),
+            (
+                "That is the interest rate without a limit. When it binds, the lender's Euler "
+                "equation sets a new one."
+            ),
         )
     require(
         close(cost[1], benefit[1], 1e-5),

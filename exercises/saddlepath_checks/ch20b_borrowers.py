@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from saddlepath.course.exercise import exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 from saddlepath.model import Model
 
 SPENDERS = "Savers and spenders"
@@ -28,8 +28,8 @@ def permanent_purchases(
     names = ("dh_dg", "dc_dg")
     hours, consumption = map(number, parts(output, *names), names)
     require(close(consumption + 1, f * hours), "Your answers break the constraint c + g = f*h.")
-    require(
-        not close(consumption, -w * hours / psi),
+    suspect(
+        close(consumption, -w * hours / psi),
         "That is the answer when spenders pay nothing. Each cuts consumption by theta.",
     )
     require(

@@ -6,7 +6,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix, Vector
 from saddlepath.course.exercise import Case, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 
 PRICES = "What a machine is worth"
 GRID = "From functions to vectors"
@@ -92,25 +92,25 @@ def vintage_option_value(
     implied = T @ np.linalg.solve(left, r * np.exp(x) + (1 - delta) * s * ~keep)
     if close(v, implied):
         return
-    require(
-        not close(v, np.maximum(s, T @ price(v))),
+    suspect(
+        close(v, np.maximum(s, T @ price(v))),
         "That is the larger of s and v. Return v itself, even where it is below s.",
     )
-    require(
-        not close(v, T @ price(v) / T.sum(axis=1)),
+    suspect(
+        close(v, T @ price(v) / T.sum(axis=1)),
         "Do not rescale the rows of T. A machine that leaves the grid is lost.",
     )
-    require(
-        not close(v, price(T @ v)), "Those are the prices q. Return v, their average over luck."
+    suspect(close(v, price(T @ v)), "Those are the prices q. Return v, their average over luck.")
+    suspect(
+        close(v, T.T @ price(v)),
+        (
+            "These machines gain on the frontier. Row j of T holds the chances of going from node j "
+            "to each node l: check the order of the indices."
+        ),
     )
-    require(
-        not close(v, T.T @ price(v)),
-        "These machines gain on the frontier. Row j of T holds the chances of going from node j "
-        "to each node l: check the order of the indices.",
-    )
-    require(not close(v, T @ price(v, 0)), "These machines are never scrapped. Keep the maximum.")
-    require(
-        not close(v, T @ price(v), 1e-4),
+    suspect(close(v, T @ price(v, 0)), "These machines are never scrapped. Keep the maximum.")
+    suspect(
+        close(v, T @ price(v), 1e-4),
         "Close, but not to seven digits. If you iterate, go on for longer.",
     )
     require(False, "Your v does not come back when it is put through the two equations.")
@@ -172,8 +172,8 @@ def vintage_upper_tail(output: Any, a: float, gamma: float, sigma_x: float, epsi
     zeta = number(first, "zeta")
     require(zeta > 0, "With this zeta the density grows with x. The upper tail needs zeta > 0.")
     spread = (zeta * sigma_x) ** 2 / 2
-    require(
-        not close(spread + zeta * gamma, -np.log(a)),
+    suspect(
+        close(spread + zeta * gamma, -np.log(a)),
         "Check the sign of the drift. Machines fall behind the frontier, which thins the tail.",
     )
     require(

@@ -6,7 +6,7 @@ import numpy as np
 
 from saddlepath.arrays import Matrix
 from saddlepath.course.exercise import exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 from saddlepath.linear import klein
 
 CASH = "Cash in advance"
@@ -101,9 +101,11 @@ def dunlop_tarshis_flexible(output: Any, **given: float) -> None:
     y, c, h, k_lag, alpha, beta, psi, omega, s, D = given.values()
     names = ("capital", "consumption", "hours", "wage", "rent", "balances")
     k, eaten, hours, wage, rent, m = map(number, parts(output, *names), names)
-    require(
-        not close(k, alpha * beta * (1 - s) * y),
-        "Taxes are lump sums, so purchases do not lower the return on capital or the saving rate.",
+    suspect(
+        close(k, alpha * beta * (1 - s) * y),
+        (
+            "Taxes are lump sums, so purchases do not lower the return on capital or the saving rate."
+        ),
     )
     require(
         close(k, alpha * beta * y), "With c/y constant, this capital breaks the Euler equation."
@@ -177,8 +179,8 @@ def dunlop_tarshis_purchases(output: Any, **given: float) -> None:
     alpha, beta, psi, s, Q, h = given.values()
     names = ("saving_rate", "hours", "on_output", "on_wage")
     saving, hours, on_output, on_wage = map(number, parts(output, *names), names)
-    require(
-        not close(saving, alpha * beta),
+    suspect(
+        close(saving, alpha * beta),
         "That is the saving rate for a constant share. Today's share differs from tomorrow's.",
     )
     require(
@@ -315,7 +317,7 @@ def money_rule_preset(output: Any, a: float, rho: float, rho_g: float, rho_u: fl
         tolerance=1e-5,
     )
     h, k, m, R = found = array(effects, (4, 3), "The matrix of effects")
-    require(not close(found, flexible[:, 1:], 1e-5), "Those are the effects with flexible prices.")
+    suspect(close(found, flexible[:, 1:], 1e-5), "Those are the effects with flexible prices.")
     e, f, v = np.eye(3)
     require(close(R, rate[1:], 1e-5), "The equation for the interest rate has not changed.")
     require(close(m, v + a * R, 1e-5), "With the price fixed, m moves with money growth.")

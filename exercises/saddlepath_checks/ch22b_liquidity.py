@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from saddlepath.course.exercise import Case, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 
 BY_HAND = "The liquidity effect by hand"
 BONDS = "The term structure"
@@ -90,8 +90,8 @@ def late_wages_velocity(output: Any, **given: float) -> None:
         "Add the first two equations: money is either spent on goods or paid as wages.",
     )
     spending, wages = 1 - d, d + Gamma - 1
-    require(
-        not close(rate * wages, (1 - alpha) * Gamma),
+    suspect(
+        close(rate * wages, (1 - alpha) * Gamma),
         "That is the chapter's rate. Here wages are not spent today, so p*y is less than M.",
     )
     require(close(rate * wages, (1 - alpha) * spending), "At this rate, loans do not clear.")
@@ -127,7 +127,7 @@ def liquidity_policy_rule(output: Any, **given: float) -> None:
         "Output has the elasticity 1 - alpha with respect to hours, and hours follow ell.",
     )
     rest = a0 * money - a1 * rate - a2 * product
-    require(not close(rest - a3 * money, 1), "Prices rise by less than money, since output rises.")
+    suspect(close(rest - a3 * money, 1), "Prices rise by less than money, since output rises.")
     require(close(rest - a3 * (money - product), 1), "Your effects do not satisfy the bank's rule.")
 
 
@@ -174,8 +174,8 @@ def cash_assets_conditions(output: Any, **given: float) -> None:
     consumption, rate, inflation = parts(output, "consumption", "rate", "inflation")
     c = number(consumption, "consumption")
     wedge = (1 - sigma) * c + g - (1 + chi) * (c + g - z) / (1 - alpha)
-    require(
-        close(wedge, R) or not close(wedge, 0),
+    suspect(
+        close(wedge, 0),
         "The takings can be spent only tomorrow, so the interest rate taxes work.",
     )
     require(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from saddlepath.course.exercise import exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 from saddlepath.model import Model
 
 LOTTERY = "Calvo's lottery"
@@ -35,10 +35,12 @@ def two_quarters(output: Any, beta: float, epsilon: float, w: float, **states: f
     wages, inflation = np.reshape(list(states.values()), (2, 2))
     markup = epsilon / (epsilon - 1)
     foreseen = (w + beta * inflation**epsilon * wages) / (1 + beta * inflation ** (epsilon - 1))
-    require(
-        not close(price, markup * foreseen.mean()),
-        "That is the expectation of a ratio. The firm sets one price for both states, so take "
-        "expectations in its first-order condition before you solve it.",
+    suspect(
+        close(price, markup * foreseen.mean()),
+        (
+            "That is the expectation of a ratio. The firm sets one price for both states, so take "
+            "expectations in its first-order condition before you solve it."
+        ),
     )
 
     def is_best(price: float) -> bool:
@@ -81,7 +83,7 @@ def steady_inflation(output: Any, beta: float, theta: float, epsilon: float, pi:
         "Your dispersion is not a resting point of its equation.",
     )
     sooner = "Something else fails at a lower rate of inflation: look at dispersion."
-    require(not close(ceiling, (beta * theta) ** (-1 / epsilon)), f"Costs diverge there. {sooner}")
+    suspect(close(ceiling, (beta * theta) ** (-1 / epsilon)), f"Costs diverge there. {sooner}")
     expect(
         ceiling,
         theta ** (-1 / epsilon),
@@ -106,8 +108,8 @@ def indexed_prices(output: Any, beta: float, theta: float, iota: float) -> None:
     reset, next_reset = theta / (1 - theta) * np.array([erosion, next_erosion])
     condition = (1 - beta * theta) * mc + beta * theta * (next_erosion + next_reset) - reset
     wanted = -condition[[0, 2, 3]] / condition[1]
-    require(
-        not close(given, (1 + beta * iota) * wanted),
+    suspect(
+        close(given, (1 + beta * iota) * wanted),
         "Today's inflation appears on both sides, since tomorrow's prices are indexed to it.",
     )
     for name, got, value in zip(names, given, wanted, strict=True):

@@ -9,6 +9,7 @@ import nbformat
 import pytest
 
 from pages import FOLDERS, REFERENCES, ROOT, code_cells, executable_pages, reference_of
+from saddlepath.course.pages import book_tasks
 
 PAGES = [page for folder in FOLDERS for page in sorted((ROOT / folder).glob("*.md"))]
 each_page = pytest.mark.parametrize(
@@ -70,3 +71,11 @@ def test_no_page_needs_the_solutions_so_the_book_builds_without_them():
     assert labels
     assert [name for name in map("".join, labels) if re.search(rf"[`#]{name}[`)]", rest)] == []
     assert "solutions/" not in rest
+
+
+def test_the_course_plans_name_real_exercises():
+    plans = re.findall(
+        r"^\| \d+ \|.*\| `(.+)` \|$", (ROOT / "chapters/instructors.md").read_text("utf-8"), re.M
+    )
+    assert plans
+    assert set(" ".join(plans).split()) <= book_tasks().keys()

@@ -9,8 +9,8 @@ import sympy as sp
 from saddlepath import SaddlepathError, check
 from saddlepath.course.attempt import attempt
 from saddlepath.course.checker import judge
-from saddlepath.course.exercise import exercise, uniform
-from saddlepath.course.expect import expect
+from saddlepath.course.exercise import Exercise, exercise, uniform
+from saddlepath.course.expect import close, expect, require, suspect
 
 
 @exercise("number", kind="value", see="Numbers")
@@ -141,3 +141,16 @@ def test_check_prints_and_draws_fresh_inputs_unless_seeded(capsys):
 def test_an_unknown_label_gets_the_nearest():
     with pytest.raises(SaddlepathError, match="Did you mean doubling-time"):
         check("doubling_time", 1)
+
+
+def test_a_usual_mistake_that_happens_to_be_right_passes():
+    def examine(output, x):
+        suspect(close(output, 2 * x), "That is twice x.")
+        require(close(output, x**2), "That is not the square.")
+
+    square = Exercise("square", "function", (), examine, "Squares", 1)
+    at_two, at_three = (
+        judge(square, [{"x": x}], attempt(lambda x: 2 * x, "function", [{"x": x}])) for x in (2, 3)
+    )
+    assert at_two.passed
+    assert "That is twice x." in at_three.message

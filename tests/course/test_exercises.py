@@ -14,6 +14,7 @@ from pages import ROOT, code_cells
 from saddlepath.course.attempt import attempt
 from saddlepath.course.checker import judge
 from saddlepath.course.exercise import all_exercises
+from saddlepath.course.pages import book_tasks
 
 EXERCISES = all_exercises()
 SEEDS = range(40)
@@ -99,6 +100,31 @@ def test_one_remembered_output_fails(label):
         return {"outcomes": tried["outcomes"][:1] * len(tried["outcomes"])}
 
     assert not verdict(label, worked(label), 0, repeat)
+
+
+COUNTS = dict(
+    zip("four five six seven eight nine ten eleven twelve".split(), range(4, 13), strict=True)
+)
+ACCURACY = re.compile(rf"({'|'.join(COUNTS)})\s+(?:significant\s+)?(digits|decimal)")
+
+
+def rounded(value, form):
+    if isinstance(value, list):
+        return [rounded(item, form) for item in value]
+    if isinstance(value, dict):
+        return {key: rounded(item, form) for key, item in value.items()}
+    return float(format(value, form)) if isinstance(value, float) else value
+
+
+@pytest.mark.parametrize(
+    "label", [label for label, task in book_tasks().items() if ACCURACY.search(task.statement)]
+)
+def test_an_answer_as_accurate_as_the_statement_asks_passes(label):
+    count, unit = ACCURACY.search(book_tasks()[label].statement).groups()
+    form = f".{COUNTS[count]}{'g' if unit == 'digits' else 'f'}"
+    for seed in SEEDS[:5]:
+        found = verdict(label, worked(label), seed, lambda tried: rounded(tried, form))
+        assert found.passed, found.message
 
 
 def off_by_one_percent(value):

@@ -9,7 +9,7 @@ import numpy as np
 
 from saddlepath.course.attempt import Attempt, attempt
 from saddlepath.course.exercise import Case, Exercise, find_exercise
-from saddlepath.course.expect import Wrong
+from saddlepath.course.expect import Wrong, examining
 
 Status = Literal["correct", "wrong", "error", "not attempted", "missing"]
 
@@ -73,7 +73,8 @@ def judge(exercise: Exercise, cases: Sequence[Case], tried: Attempt) -> Verdict:
         if "unusable" in outcome:
             return Verdict(label, "wrong", f"Not yet. {outcome['unusable']}")
         try:
-            with np.errstate(all="ignore"):  # a wild answer may overflow on its way to failing
+            # A wild answer may overflow on its way to failing.
+            with np.errstate(all="ignore"), examining():
                 exercise.examine(outcome["value"], **case)
         except Wrong as hint:
             found = f"{where} answer is {_brief(outcome['value'])}."

@@ -1,6 +1,8 @@
-"""The words in which a check is written. Each raises `Wrong`, with a hint, if it is not met."""
+"""The words in which a check is written. One that is not met raises `Wrong`, with a hint."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from saddlepath.arrays import Matrix
 from saddlepath.errors import listing
 
 TOLERANCE = 1e-6
+_SUSPICIONS: ContextVar[list[str]] = ContextVar("suspicions")
 
 
 class Wrong(Exception):
@@ -20,6 +23,28 @@ def require(condition: Any, hint: str) -> None:
     """Give the hint unless the condition holds."""
     if not condition:
         raise Wrong(hint)
+
+
+def suspect(mistaken: Any, hint: str) -> None:
+    """Give this hint if the output looks like a usual mistake, *and* fails a later test.
+
+    At some inputs a mistake gives the right answer, so the likeness alone must not fail it.
+    """
+    if mistaken:
+        _SUSPICIONS.get().append(hint)
+
+
+@contextmanager
+def examining() -> Iterator[None]:
+    """Run a check, and let the first mistake that it suspects explain any failure."""
+    suspicions: list[str] = []
+    token = _SUSPICIONS.set(suspicions)
+    try:
+        yield
+    except Wrong as failure:
+        raise Wrong(suspicions[0]) if suspicions else failure from None
+    finally:
+        _SUSPICIONS.reset(token)
 
 
 def array(output: Any, shape: tuple[int, ...], name: str = "The answer") -> Matrix:
