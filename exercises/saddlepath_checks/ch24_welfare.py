@@ -166,6 +166,11 @@ def ramsey_plan(output: Any, states: Matrix, transition: Matrix, **given: float)
     names = ("consumption", "hours", "tax")
     c, h, tax = (array(x, v.shape, n) for x, n in zip(parts(output, *names), names, strict=True))
     require(min(*c, *h) > 0, "Consumption and hours come first, and must be positive.")
+    require(
+        not close(h + g, np.exp(z) * c ** (1 - alpha)),
+        "Consumption and hours have changed places. Return consumption first.",
+    )
+    require(tax.max() < 1, "The tax takes all income or more. Give a fraction, not a percentage.")
     y, price = np.exp(z) * h ** (1 - alpha), v * c**-sigma
     require(close(c + g, y), "Consumption and purchases do not add up to output.")
     require(
@@ -198,7 +203,7 @@ def _shocks(rng: np.random.Generator) -> Case:
         sigma=(1.2, 2),
         chi=(1, 2),
         alpha=(0.2, 0.4),
-        lam=(0.05, 0.2),
+        xi=(0.05, 0.2),
         b_bar=(0.05, 0.1),
         g_bar=(0.1, 0.2),
     )
@@ -210,7 +215,7 @@ def _shocks(rng: np.random.Generator) -> Case:
 @exercise("welfare-ramsey-persistence", _shocks, see=QUANTITIES, trials=4)
 def ramsey_persistence(output: Any, rho: Vector, std: Vector, **given: float) -> None:
     """The rules must be the slopes of the exact plan, which we find by bisection."""
-    sigma, chi, alpha, lam, b_bar, g_bar = given.values()
+    sigma, chi, alpha, xi, b_bar, g_bar = given.values()
     rules, autocorrelation = parts(output, "rules", "autocorrelation")
     step = 1e-5
     v, z, b, g = (np.array([1, 0, b_bar, g_bar]) + step * np.vstack([np.eye(4), -np.eye(4)])).T
@@ -219,7 +224,7 @@ def ramsey_persistence(output: Any, rho: Vector, std: Vector, **given: float) ->
         y = np.exp(z) * h ** (1 - alpha)
         c = y - g
         kept = h ** (1 + chi) * c**sigma / (v * (1 - alpha) * y)
-        best = (1 + lam * (1 - sigma + sigma * b / c)) / (1 + lam * (1 + chi) / (1 - alpha))
+        best = (1 + xi * (1 - sigma + sigma * b / c)) / (1 + xi * (1 + chi) / (1 - alpha))
         h = h + np.sign(best - kept) * 0.3 / 2**halvings
     plans = np.array([c, h, 1 - kept])
     slopes = (plans[:, :4] - plans[:, 4:]) / (2 * step)
@@ -296,6 +301,10 @@ def cost_push_rule(output: Any, **given: float) -> None:
     beta, sigma, kappa, epsilon, rho, phi = given.values()
     names = ("a_pi", "a_x", "best_phi")
     a_pi, a_x, best = map(number, parts(output, *names), names)
+    require(
+        not close((1 - beta * rho) * a_x - kappa * a_pi, 1),
+        "The two responses have changed places. That of inflation comes first.",
+    )
     require(
         close(sigma * (rho - 1) * a_x, (phi - rho) * a_pi),
         "Your responses break the first equation. Each expectation is rho times today's value.",

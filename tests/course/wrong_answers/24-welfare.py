@@ -87,6 +87,8 @@ WRONG = {
     "welfare-ramsey-plan": lambda right: {
         "A constant tax": tilted_tax(0),
         "but not the best. The multiplier": tilted_tax(1),
+        "changed places": lambda *given: np.array(right(*given))[[1, 0, 2]],
+        "not a percentage": lambda *given: np.array(right(*given)) * [[1], [1], [100]],
         "budget fails": lambda states, *rest: right(states * [1, 1, 0, 1], *rest),
     },
     "welfare-ramsey-persistence": lambda right: {
@@ -101,6 +103,7 @@ WRONG = {
     "welfare-cost-push-rule": lambda right: {
         "as given": (*right[:2], rho + sigma * epsilon * (1 - rho)),
         "smaller loss": (*right[:2], 2 * right[2]),
+        "changed places": (right[1], right[0], right[2]),
         "first equation": (right[0], -right[1], right[2]),
     },
 }
