@@ -90,9 +90,7 @@ def taxed_roots(output: Any, beta: float, delta: float, tau: float) -> None:
     for name, product, deducted in zip(names, products, (delta, 0), strict=True):
         suspect(
             close(product, 1 / beta),
-            (
-                f"{name} is the planner's product. The resource constraint has the return before tax."
-            ),
+            f"{name} is the planner's product. The resource constraint has the return before tax.",
         )
         rental = product - 1 + delta
         require(

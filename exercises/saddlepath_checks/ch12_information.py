@@ -25,10 +25,8 @@ def preset_price_money(output: Any, rho: float, theta: float) -> None:
     price, impact = map(number, parts(output, *names), names)
     suspect(
         close(price * (1 + theta * (1 - rho)), 1),
-        (
-            "That is the response of a flexible price to m(t). Firms know only m(t-1), and must "
-            "forecast m(t) from it."
-        ),
+        "That is the response of a flexible price to m(t). Firms know only m(t-1), and must "
+        "forecast m(t) from it.",
     )
     require(
         close((1 + theta) * price, rho * (1 + theta * price)),

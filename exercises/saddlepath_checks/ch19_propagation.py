@@ -278,10 +278,8 @@ def public_share(output: Any, **given: float) -> None:
     share = number(golden, "The golden share")
     suspect(
         close(share, theta / (1 - alpha)),
-        (
-            "At your second answer the multiplier is one. But some of the extra output must be "
-            "invested to keep up the larger private stock."
-        ),
+        "At your second answer the multiplier is one. But some of the extra output must be "
+        "invested to keep up the larger private stock.",
     )
     require(
         share > 0 and close((1 - alpha * delta / r) * slope(share), 1),

@@ -77,10 +77,8 @@ def three_elasticities(output: Any, nu: float, s: float, sigma: float) -> None:
     require(close(length, (1 - s) * nu), "The length of the day has the share 1 - s of nu.")
     suspect(
         close(days, s * nu),
-        (
-            "That is the elasticity of days to the wage, which is larger than nu_d. A longer day adds "
-            "to the surplus from going to work."
-        ),
+        "That is the elasticity of days to the wage, which is larger than nu_d. A longer day adds "
+        "to the surplus from going to work.",
     )
     require(close(length + days * (1 + length), nu), "Your two margins do not add up to nu.")
     suspect(

@@ -229,10 +229,8 @@ def borrowing_limit(
     if not close(cost[1], benefit[1], 1e-5):
         suspect(
             close(b, -k) and close(R, x[1] / (beta * x[0])),
-            (
-                "That is the interest rate without a limit. When it binds, the lender's Euler "
-                "equation sets a new one."
-            ),
+            "That is the interest rate without a limit. When it binds, the lender's Euler "
+            "equation sets a new one.",
         )
     require(
         close(cost[1], benefit[1], 1e-5),

@@ -103,10 +103,8 @@ def vintage_option_value(
     suspect(close(v, price(T @ v)), "Those are the prices q. Return v, their average over luck.")
     suspect(
         close(v, T.T @ price(v)),
-        (
-            "These machines gain on the frontier. Row j of T holds the chances of going from node j "
-            "to each node l: check the order of the indices."
-        ),
+        "These machines gain on the frontier. Row j of T holds the chances of going from node j "
+        "to each node l: check the order of the indices.",
     )
     suspect(close(v, T @ price(v, 0)), "These machines are never scrapped. Keep the maximum.")
     suspect(

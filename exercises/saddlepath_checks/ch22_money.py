@@ -103,9 +103,7 @@ def dunlop_tarshis_flexible(output: Any, **given: float) -> None:
     k, eaten, hours, wage, rent, m = map(number, parts(output, *names), names)
     suspect(
         close(k, alpha * beta * (1 - s) * y),
-        (
-            "Taxes are lump sums, so purchases do not lower the return on capital or the saving rate."
-        ),
+        "Taxes are lump sums, so purchases do not lower the return on capital or the saving rate.",
     )
     require(
         close(k, alpha * beta * y), "With c/y constant, this capital breaks the Euler equation."

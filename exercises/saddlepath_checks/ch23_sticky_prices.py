@@ -37,10 +37,8 @@ def two_quarters(output: Any, beta: float, epsilon: float, w: float, **states: f
     foreseen = (w + beta * inflation**epsilon * wages) / (1 + beta * inflation ** (epsilon - 1))
     suspect(
         close(price, markup * foreseen.mean()),
-        (
-            "That is the expectation of a ratio. The firm sets one price for both states, so take "
-            "expectations in its first-order condition before you solve it."
-        ),
+        "That is the expectation of a ratio. The firm sets one price for both states, so take "
+        "expectations in its first-order condition before you solve it.",
     )
 
     def is_best(price: float) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from saddlepath import Model
 from saddlepath.arrays import Matrix, Vector
 from saddlepath.course.exercise import Case, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 
 QUANTITIES = "Choosing quantities in place of taxes"
 
@@ -166,8 +166,8 @@ def ramsey_plan(output: Any, states: Matrix, transition: Matrix, **given: float)
     names = ("consumption", "hours", "tax")
     c, h, tax = (array(x, v.shape, n) for x, n in zip(parts(output, *names), names, strict=True))
     require(min(*c, *h) > 0, "Consumption and hours come first, and must be positive.")
-    require(
-        not close(h + g, np.exp(z) * c ** (1 - alpha)),
+    suspect(
+        close(h + g, np.exp(z) * c ** (1 - alpha)),
         "Consumption and hours have changed places. Return consumption first.",
     )
     require(tax.max() < 1, "The tax takes all income or more. Give a fraction, not a percentage.")
@@ -301,8 +301,8 @@ def cost_push_rule(output: Any, **given: float) -> None:
     beta, sigma, kappa, epsilon, rho, phi = given.values()
     names = ("a_pi", "a_x", "best_phi")
     a_pi, a_x, best = map(number, parts(output, *names), names)
-    require(
-        not close((1 - beta * rho) * a_x - kappa * a_pi, 1),
+    suspect(
+        close((1 - beta * rho) * a_x - kappa * a_pi, 1),
         "The two responses have changed places. That of inflation comes first.",
     )
     require(
@@ -310,8 +310,8 @@ def cost_push_rule(output: Any, **given: float) -> None:
         "Your responses break the first equation. Each expectation is rho times today's value.",
     )
     require(close((1 - beta * rho) * a_pi - kappa * a_x, 1), "They break the Phillips curve.")
-    require(
-        not close(best, rho + sigma * epsilon * (1 - rho)),
+    suspect(
+        close(best, rho + sigma * epsilon * (1 - rho)),
         "That takes expected inflation as given. A rule also changes what people expect.",
     )
 
