@@ -24,17 +24,17 @@ STEP = 1e-20  # a complex step differentiates without rounding error
         r=(0.02, 0.06),
         R_lag=(1.01, 1.08),
         delta=(0.02, 0.1),
-        b=(1, 10),
+        phi=(1, 10),
     ),
     kind="expression",
     see=PRESET,
 )
 def bellman(output: Any, **given: float) -> None:
     """Each must be marginal utility times the effect of the state on consumption."""
-    lam, k, k_next, p, r, R_lag, delta, b = given.values()
+    lam, k, k_next, p, r, R_lag, delta, phi = given.values()
     V_k, V_M, V_B = parts(output, "V_k", "V_M", "V_B")
     moved = k + 1j * STEP
-    spendable = (r + 1 - delta) * moved - b / 2 * (k_next / moved - 1) ** 2 * moved
+    spendable = (r + 1 - delta) * moved - phi / 2 * (k_next / moved - 1) ** 2 * moved
     expect(
         V_k,
         lam * spendable.imag / STEP,
@@ -272,6 +272,11 @@ def overshooting(output: Any, beta: float, sigma_m: float, epsilon: float, chi: 
     names = ("S_0", "S_1", "assets")
     S_0, S_1, b = map(number, parts(output, *names), names)
     c_0, c_1 = sigma_m + beta / (1 - beta) * (S_1 - S_0), sigma_m * (1 - S_1)
+    require(
+        close(c_0 - c_1, S_0) or not close(c_0, c_1),
+        "You have kept the gap in consumption constant. Without purchasing power parity the two "
+        "real interest rates differ, so use the Euler equation as it is given.",
+    )
     require(
         close(c_0 - c_1, S_0),
         "With the consumption that the demands for money imply, your exchange rates break the "

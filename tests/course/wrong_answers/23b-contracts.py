@@ -2,14 +2,14 @@
 
 import sympy as sp
 
-b, lam, p, rho, sigma_e, sigma_m = sp.symbols("b lam p rho sigma_e sigma_m")
+beta, phi, lam, p, rho, sigma_e, sigma_m = sp.symbols("beta phi lam p rho sigma_e sigma_m")
 x_lag, epsilon, trend, du_1, du_2, markup_w = sp.symbols("x_lag epsilon trend du_1 du_2 markup_w")
 
 root = 2 / (1 + sp.sqrt(sp.Symbol("sigma"))) - 1
 
 WRONG = {
     "contracts-bellman": lambda right: {
-        "cost of adjustment": (right[0].subs(b, 0), *right[1:]),
+        "cost of adjustment": (right[0].subs(phi, 0), *right[1:]),
         "only buys goods": (right[0], lam, right[2]),
         "pays R_lag": (*right[:2], lam / p),
     },
@@ -45,7 +45,8 @@ WRONG = {
         "Risk matters": (*right[:2], right[2].subs(sigma_e, 0)),
     },
     "contracts-overshooting": lambda right: {
-        "Euler equation": (1, 1, 0),
+        "break the Euler equation": (1, 1, 0),
+        "gap in consumption constant": (1 + (1 - beta) / beta * sigma_m, 1, 0),
         "budget at date 0": (*right[:2], sigma_m),
     },
 }
