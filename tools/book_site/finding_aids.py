@@ -46,7 +46,7 @@ def links(root: Path) -> dict[str, str]:
             elif match["kind"]:
                 found[label] = f"{{prf:ref}}`{label}`, “{title}”"
             else:
-                found[label] = f"[{title}](#{label}) ({place})"
+                found[label] = f"{{ref}}`{title} <{label}>` ({place})"
     return found
 
 

@@ -42,7 +42,7 @@ def regulator(
 ) -> RegulatorRule:
     """Minimise E sum beta^t (s'Qs + u'Ru + 2 s'Nu), subject to s(t+1) = A s + B u + C e(t+1).
 
-    The rule is the best of those under which beta^t |s(t)|^2 goes to zero without shocks. To
+    The rule is the best of those under which beta^t s(t)'s(t) goes to zero without shocks. To
     maximise a return, pass its negative. For linear terms, let one state be the constant 1.
 
     Parameters
