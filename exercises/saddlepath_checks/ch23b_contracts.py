@@ -6,7 +6,7 @@ import numpy as np
 
 from saddlepath.arrays import Vector
 from saddlepath.course.exercise import Case, Draw, exercise, uniform
-from saddlepath.course.expect import array, close, expect, number, parts, require
+from saddlepath.course.expect import array, close, expect, number, parts, require, suspect
 from saddlepath.linear import klein
 
 PRESET = "Prices set a period ahead"
@@ -74,8 +74,8 @@ def preset_price(
 
     if is_best(lam / p):
         return
-    require(
-        not close((1 - 1 / epsilon) * price, probability @ cost),
+    suspect(
+        close((1 - 1 / epsilon) * price, probability @ cost),
         "That is the markup over the plain mean of cost. Some states matter more than others.",
     )
     require(not is_best(lam), "Profits are in money, which is worth lam/p and not lam.")
@@ -272,10 +272,12 @@ def overshooting(output: Any, beta: float, sigma_m: float, epsilon: float, chi: 
     names = ("S_0", "S_1", "assets")
     S_0, S_1, b = map(number, parts(output, *names), names)
     c_0, c_1 = sigma_m + beta / (1 - beta) * (S_1 - S_0), sigma_m * (1 - S_1)
-    require(
-        close(c_0 - c_1, S_0) or not close(c_0, c_1),
-        "You have kept the gap in consumption constant. Without purchasing power parity the two "
-        "real interest rates differ, so use the Euler equation as it is given.",
+    suspect(
+        close(c_0, c_1),
+        (
+            "You have kept the gap in consumption constant. Without purchasing power parity the two "
+            "real interest rates differ, so use the Euler equation as it is given."
+        ),
     )
     require(
         close(c_0 - c_1, S_0),

@@ -27,7 +27,7 @@ def central_differences(f: Callable[[Vector], float], x: Vector, steps: Vector) 
 
 
 def quadratic_approximation(function: Callable[..., float], point: ArrayLike) -> Matrix:
-    """Return the symmetric M for which function(*(point + d)) is close to (1, d)' M (1, d).
+    """Return the symmetric M for which the function at point + d is close to (1, d)' M (1, d).
 
     The first row holds the value and half the gradient; the rest is half the Hessian. Central
     differences are taken at ever shorter steps and extrapolated to a step of zero. Each entry
