@@ -14,7 +14,6 @@ parse:
 bibtex_bibfiles: [chapters/references.bib]
 
 html:
-  use_multitoc_numbering: false  # the titles carry their numbers, and it forbids a parallel build
   extra_footer: Text under CC BY 4.0. Code under the MIT licence.
 
 sphinx:

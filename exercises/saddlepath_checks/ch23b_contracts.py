@@ -274,10 +274,8 @@ def overshooting(output: Any, beta: float, sigma_m: float, epsilon: float, chi: 
     c_0, c_1 = sigma_m + beta / (1 - beta) * (S_1 - S_0), sigma_m * (1 - S_1)
     suspect(
         close(c_0, c_1),
-        (
-            "You have kept the gap in consumption constant. Without purchasing power parity the two "
-            "real interest rates differ, so use the Euler equation as it is given."
-        ),
+        "You have kept the gap in consumption constant. Without purchasing power parity the two "
+        "real interest rates differ, so use the Euler equation as it is given.",
     )
     require(
         close(c_0 - c_1, S_0),

@@ -42,7 +42,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-updated", _number_by_chapter, priority=600)
     app.connect("html-page-context", add_buttons, priority=600)
     app.add_css_file("book.css")
-    app.parallel = os.cpu_count() or 1  # jupyter-book has no option for it
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
@@ -52,6 +51,9 @@ def _configure(app: Sphinx, config: Config) -> None:
     if os.environ.get("SADDLEPATH_PREVIEW"):  # the other pages are absent, and so are their labels
         config.suppress_warnings += ["myst.xref_missing", "ref"]
         logging.getLogger("sphinx.sphinx_proof.domain").setLevel(logging.ERROR)
+    app.parallel = os.cpu_count() or 1  # jupyter-book has no option for it
+    # This extension acts only after the pages are read, but does not say that it is safe.
+    app.extensions["sphinx_multitoc_numbering"].parallel_read_safe = True
     # Thebe is not used, and its script raises an error on every page.
     for listener in list(app.events.listeners["env-before-read-docs"]):
         if listener.handler is init_thebe_core:

@@ -38,7 +38,7 @@ def links(root: Path) -> dict[str, str]:
     for page in sorted([*root.glob("chapters/*.md"), *root.glob("exercises/*.md")]):
         text = page.read_text("utf-8")
         number = re.search(r"^# (?:Exercises for chapter )?(\d+[ab]?)", text, re.MULTILINE)
-        place = f"chapter {number[1]}" if number else "appendix"
+        place = f"chapter\N{NO-BREAK SPACE}{number[1]}" if number else "appendix"
         for match in _TITLED.finditer(text):
             label, title = match["label"] or match["target"], match["title"] or match["name"]
             if match["kind"] == "exercise":
