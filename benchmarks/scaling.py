@@ -108,7 +108,7 @@ def _samples(samples: int) -> Work:
 
 _CASES: list[tuple[str, int, str, Callable[[int], Work]]] = [
     *(
-        (method.title(), 5, "countries", partial(_perturbation, method=method))
+        (method.title().replace("-", "–"), 5, "countries", partial(_perturbation, method=method))
         for method in ("klein", "blanchard-kahn", "uhlig", "christiano", "sims")
     ),
     ("Second order", 5, "countries", partial(_perturbation, order=2)),

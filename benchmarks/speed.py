@@ -15,6 +15,8 @@ def main() -> None:
     os.environ.update(dict.fromkeys(THREADS, "1"))  # before numpy loads; Octave inherits it
     import against_dynare
     import against_others
+    import scaling
+    import stages
     from timing import MissingPeerError, table_row
 
     races = {
@@ -26,7 +28,8 @@ def main() -> None:
         "filter": against_others.filtering,
         "samples": against_others.sampling,
     }
-    known = [*races, "scaling"]
+    tables = {"stages": stages.table, "scaling": scaling.table}
+    known = [*races, *tables]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(known)}")
     names = parser.parse_args().names or known
@@ -45,11 +48,9 @@ def main() -> None:
                 print(result.row(), flush=True)
         except MissingPeerError as advice:
             print(f"Skipped {name}. {advice}", file=sys.stderr)
-    if "scaling" in names:
-        import scaling
-
+    for name in [name for name in names if name in tables]:
         print()
-        for line in scaling.table():
+        for line in tables[name]():
             print(line, flush=True)
 
 

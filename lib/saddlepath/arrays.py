@@ -48,7 +48,8 @@ def _likeliest_units(magnitudes: Matrix) -> tuple[Vector, float]:
     in_row, in_column = np.maximum(links.sum(1), 1), np.maximum(links.sum(0), 1)
     averages, row_logs = links / in_row[:, None] / in_column, logs.sum(1)
     columns = first = row_logs.dot(averages) - logs.sum(0) / in_column
+    sweep = links.T.dot(averages)
     for _ in range(14):
-        columns = first + links.dot(columns).dot(averages)
+        columns = first + columns.dot(sweep)
     rows = (row_logs + links.dot(columns)) / in_row
     return np.exp2(columns.clip(-900, 900)), largest(links * (logs - rows[:, None] + columns))

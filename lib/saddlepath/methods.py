@@ -59,7 +59,7 @@ def _stacked(linear: Linearisation) -> tuple[Matrix, Matrix, list[str]]:
     A[:n, m:] = linear.lead
     B[:n, :m], B[:n, m:] = -linear.lag[:, linear.states], -linear.current
     A[n:, :m] = np.eye(m)  # tomorrow's states are some of today's variables
-    B[n:, m:][range(m), linear.states] = 1
+    B[n:, m:] = np.eye(n).take(linear.states, axis=0)
     names = _names(linear)
     return A, B, [names[i] for i in linear.states] + names
 

@@ -7,7 +7,7 @@ derivative does not exist, as for log(-1), it is NaN, and the caller says what t
 
 import math
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from saddlepath.equations.functions import OPERATIONS
 from saddlepath.equations.tree import Equation, Operation, Symbol, Tree
@@ -35,14 +35,14 @@ def evaluate(tree: Tree, values: Mapping[str, float], variables: Container[str] 
 
     The gradient has an entry for each date of each of ``variables`` that appears in the tree.
     """
-    return _evaluator(values, variables)(tree)
+    return _Point(values, variables).dual(tree)
 
 
 def residuals(
     equations: Iterable[Equation], values: Mapping[str, float], variables: Container[str]
 ) -> list[Dual]:
     """Evaluate the left side of each equation minus its right side."""
-    dual = _evaluator(values, variables)
+    dual = _Point(values, variables).dual
     sides = [(dual(equation.left), dual(equation.right)) for equation in equations]
     return [_chain(a.value - b.value, "+", (a, b), (1.0, -1.0)) for a, b in sides]
 
@@ -57,22 +57,30 @@ def value_of(tree: Tree, values: Mapping[str, float]) -> float:
     return or_nan([OPERATIONS[tree.operator].value], inputs)[0]
 
 
-def _evaluator(values: Mapping[str, float], variables: Container[str]) -> Callable[[Tree], Dual]:
-    """Return a function that evaluates trees at one point, and any part that they share once."""
-    done: dict[int, Dual] = {}
+@dataclass(slots=True)
+class _Point:
+    """Evaluates trees at one point, and any part that they share once.
 
-    def dual(tree: Tree) -> Dual:
+    A recursive closure would do, but it is a cycle, whose removal adds half to the time.
+    """
+
+    values: Mapping[str, float]
+    variables: Container[str]
+    done: dict[int, Dual] = field(default_factory=dict)
+
+    def dual(self, tree: Tree) -> Dual:
         if isinstance(tree, Operation):
-            found = _apply(tree.operator, [done.get(id(a)) or dual(a) for a in tree.arguments])
+            parts = []
+            for argument in tree.arguments:
+                parts.append(self.done.get(id(argument)) or self.dual(argument))
+            found = _apply(tree.operator, parts)
         elif isinstance(tree, Symbol):
-            value = values[tree.name]
-            found = Dual(value, {tree: 1.0} if tree.name in variables else {}, abs(value))
+            value = self.values[tree.name]
+            found = Dual(value, {tree: 1.0} if tree.name in self.variables else {}, abs(value))
         else:
             found = Dual(tree, {}, abs(tree))
-        done[id(tree)] = found
+        self.done[id(tree)] = found
         return found
-
-    return dual
 
 
 def _apply(operator: str, parts: list[Dual]) -> Dual:

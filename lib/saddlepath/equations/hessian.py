@@ -15,8 +15,9 @@ from saddlepath.equations.tree import Symbol
 def hessian(residual: Dual) -> dict[tuple[Symbol, Symbol], float]:
     """Return the second derivatives of an evaluated tree, for each ordered pair of symbols."""
     found: dict[tuple[Symbol, Symbol], float] = defaultdict(float)
-
-    def descend(dual: Dual, weight: float) -> None:
+    pending = [(residual, 1.0)] if residual.parts else []
+    while pending:
+        dual, weight = pending.pop()
         parts = dual.parts
         moving = [i for i, part in enumerate(parts) if part.gradient]
         for i, j, bend in _bends(dual, moving):
@@ -25,10 +26,7 @@ def hessian(residual: Dual) -> dict[tuple[Symbol, Symbol], float]:
                     found[a, b] += weight * bend * slope_a * slope_b
         for i in moving:
             if parts[i].parts:
-                descend(parts[i], weight * dual.slopes[i])
-
-    if residual.parts:
-        descend(residual, 1.0)
+                pending.append((parts[i], weight * dual.slopes[i]))
     return found
 
 
