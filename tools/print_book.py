@@ -81,7 +81,7 @@ def print_book(tab: Page, site: Path, pages: list[tuple[str, int]]) -> PdfWriter
     chapter = None
     for title, depth, first in entries:
         parent = chapter if depth else None
-        mark = book.add_outline_item(title, page_number=len(front.pages) + first, parent=parent)
+        mark = book.add_outline_item(title=title, page_number=len(front.pages) + first, parent=parent)
         chapter = chapter if depth else mark
     book.add_metadata({"/Title": "Saddle Paths"})
     book.compress_identical_objects()

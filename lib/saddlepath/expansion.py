@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -56,24 +57,19 @@ def _bending(
     The helpers that shorten a long lead are expectations, and miss the shocks that arrive in
     between. So the curvature is applied to the lead itself, which keeps all its Jensen terms.
     """
-    (n, p), m, response = g_x.shape, len(linear.states), _responses(linear, g_x)
+    (n, p), m, response = g_x.shape, len(linear.states), cache(_responses(linear, g_x))
     source, jensen = np.zeros((n, p, p)), np.zeros(n)
-    for row, (residual, scale) in enumerate(
-        zip(residuals, linear.scales[0].tolist(), strict=False)
-    ):
-        if not (seconds := hessian(residual)):
+    for row, (residual, scale) in enumerate(zip(residuals, linear.scales[0], strict=False)):
+        seconds, symbols = hessian(residual), residual.gradient
+        if not any(map(any, seconds)):
             continue
-        if not all(map(math.isfinite, seconds.values())):
+        if not math.isfinite(sum(map(sum, seconds))):
             equation = system.equations[row]
             raise ModelError(f"At the steady state, {equation} has no second derivative.")
-        place = {symbol: i for i, symbol in enumerate(dict.fromkeys(a for a, _ in seconds))}
-        H = np.zeros((len(place), len(place)))
-        for (a, b), value in seconds.items():
-            H[place[a], place[b]] = scale * value
-        now = np.array([response(*symbol) for symbol in place])
+        H, now = scale * np.array(seconds), np.array([response(*symbol) for symbol in symbols])
         np.matmul(now.T @ H, now, out=source[row])
-        for wait in range(1, max(symbol.shift for symbol in place) + 1):
-            news = np.array([response(name, shift - wait)[m:] for name, shift in place])
+        for wait in range(1, max(symbol.shift for symbol in symbols) + 1):
+            news = np.array([response(name, shift - wait)[m:] for name, shift in symbols])
             jensen[row] += np.vdot(H, news @ linear.covariance @ news.T)
     return source, jensen
 

@@ -76,10 +76,10 @@ def test_derivatives_equal_those_of_sympy(text):
         exact = float(expression.diff(names[name]).subs(at))
         assert dual.gradient[Symbol(name)] == pytest.approx(exact, rel=1e-13)
 
-    seconds = hessian(dual)
+    seconds, place = hessian(dual), [symbol.name for symbol in dual.gradient].index
     for a, b in product(point, point):
         exact = float(expression.diff(names[a], names[b]).subs(at))
-        assert seconds.get((Symbol(a), Symbol(b)), 0) == pytest.approx(exact, rel=1e-12)
+        assert seconds[place(a)][place(b)] == pytest.approx(exact, rel=1e-12)
 
 
 def test_each_date_has_its_own_derivative():

@@ -5,40 +5,40 @@ whole equation responds to it. The gradients have come up the tree, and the weig
 """
 
 import math
-from collections import defaultdict
+from collections.abc import Sequence
 
 from saddlepath.equations.dual import Dual, or_nan
 from saddlepath.equations.functions import OPERATIONS
-from saddlepath.equations.tree import Symbol
 
 
-def hessian(residual: Dual) -> dict[tuple[Symbol, Symbol], float]:
-    """Return the second derivatives of an evaluated tree, for each ordered pair of symbols."""
-    found: dict[tuple[Symbol, Symbol], float] = defaultdict(float)
-    pending = [(residual, 1.0)] if residual.parts else []
+def hessian(residual: Dual) -> list[list[float]]:
+    """Return the second derivatives of an evaluated tree, in the order of its gradient."""
+    place = {symbol: i for i, symbol in enumerate(residual.gradient)}
+    H = [[0.0] * len(place) for _ in place]
+    pending = [(residual, 1.0)]
     while pending:
         dual, weight = pending.pop()
-        parts = dual.parts
-        moving = [i for i, part in enumerate(parts) if part.gradient]
+        moving = [i for i, part in enumerate(dual.parts) if part.gradient]
         for i, j, bend in _bends(dual, moving):
-            for a, slope_a in parts[i].gradient.items():
-                for b, slope_b in parts[j].gradient.items():
-                    found[a, b] += weight * bend * slope_a * slope_b
+            for a, slope_a in dual.parts[i].gradient.items():
+                row, factor = H[place[a]], weight * bend * slope_a
+                for b, slope_b in dual.parts[j].gradient.items():
+                    row[place[b]] += factor * slope_b
         for i in moving:
-            if parts[i].parts:
-                pending.append((parts[i], weight * dual.slopes[i]))
-    return found
+            if dual.parts[i].parts:
+                pending.append((dual.parts[i], weight * dual.slopes[i]))
+    return H
 
 
-def _bends(dual: Dual, moving: list[int]) -> list[tuple[int, int, float]]:
+def _bends(dual: Dual, moving: list[int]) -> Sequence[tuple[int, int, float]]:
     """Return the second derivatives of one operation in the arguments that vary."""
-    if dual.operator in ("+", "-"):
-        return []
+    if dual.operator in ("", "+", "-") or (dual.operator == "*" and len(moving) < 2):
+        return ()
     inputs = [part.value for part in dual.parts]
     if dual.operator == "*":
         return [(i, j, _product_without(inputs, i, j)) for i in moving for j in moving if i != j]
     seconds = or_nan(OPERATIONS[dual.operator].seconds, inputs)
-    return [(i, j, seconds[i + j]) for i in moving for j in moving] if seconds else []
+    return [(i, j, seconds[i + j]) for i in moving for j in moving] if seconds else ()
 
 
 def _product_without(factors: list[float], i: int, j: int) -> float:
