@@ -8,12 +8,12 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import urlsplit
+from urllib.parse import urldefrag, urlsplit
 
 import yaml
 from playwright.sync_api import Page, sync_playwright
 from pypdf import PdfReader, PdfWriter
-from pypdf.generic import ArrayObject, NameObject
+from pypdf.generic import Destination, Fit, NameObject, NullObject
 
 ROOT = Path(__file__).resolve().parents[1]
 STYLE = Path(__file__).with_name("book_site") / "static" / "print.css"
@@ -29,6 +29,9 @@ PREPARE = """async () => {
     const width = wide.getBoundingClientRect().width;
     if (width > room) wide.style.zoom = room / width;
   }
+  // Chromium records the position of an anchor only if the page links to it.
+  for (const anchor of document.querySelectorAll('article [id]'))
+    document.body.append(Object.assign(document.createElement('a'), {href: '#' + anchor.id}));
   return document.querySelector('article h1').innerText.replace(/#$/, '').trim();
 }"""
 
@@ -61,12 +64,18 @@ def print_book(tab: Page, site: Path, pages: list[tuple[str, int]]) -> PdfWriter
     tab.set_viewport_size({"width": TEXT_WIDTH, "height": 900})
     tab.emulate_media(media="print", color_scheme="light")
     book, entries = PdfWriter(), []
+    places: dict[str, tuple[int, float]] = {}  # the sheet and the height of each address
     for name, depth in pages:
-        tab.goto((site / f"{name}.html").resolve().as_uri())
+        tab.goto(address := (site / f"{name}.html").resolve().as_uri())
         tab.add_style_tag(path=STYLE)
-        entries.append(Entry(tab.evaluate(PREPARE), depth, len(book.pages)))
-        book.append(printed(tab))
-    _drop_links_to_files(book)
+        entries.append(Entry(tab.evaluate(PREPARE), depth, first := len(book.pages)))
+        part = printed(tab)
+        places[address] = first, float(part.pages[0].mediabox.top)
+        for anchor, place in part.named_destinations.items():
+            position = first + (part.get_destination_page_number(place) or 0)
+            places[f"{address}#{anchor.lstrip('/')}"] = position, float(place.top or 0)
+        book.append(part)
+    _turn_links_inwards(book, places)
 
     tab.set_content(_numbers(len(book.pages)))
     numbers = PdfReader(io.BytesIO(tab.pdf(format="A4")))  # with no background to hide the text
@@ -81,19 +90,28 @@ def print_book(tab: Page, site: Path, pages: list[tuple[str, int]]) -> PdfWriter
     chapter = None
     for title, depth, first in entries:
         parent = chapter if depth else None
-        mark = book.add_outline_item(title=title, page_number=len(front.pages) + first, parent=parent)
+        mark = book.add_outline_item(
+            title=title, page_number=len(front.pages) + first, parent=parent
+        )
         chapter = chapter if depth else mark
     book.add_metadata({"/Title": "Saddle Paths"})
     book.compress_identical_objects()
     return book
 
 
-def _drop_links_to_files(book: PdfWriter) -> None:
-    """A link from one page of the site to another would name a folder of this computer."""
+def _turn_links_inwards(book: PdfWriter, places: dict[str, tuple[int, float]]) -> None:
+    """Make a link to a page of the site lead to its sheet, and not to a file of this computer."""
     for sheet in book.pages:
-        links = [(link, link.get_object().get("/A", {})) for link in sheet.get("/Annots", [])]
-        kept = [link for link, action in links if urlsplit(action.get("/URI", "")).scheme != "file"]
-        sheet[NameObject("/Annots")] = ArrayObject(kept)
+        for link in (entry.get_object() for entry in sheet.get("/Annots", [])):
+            address = link.get("/A", {}).get("/URI", "")
+            if urlsplit(address).scheme != "file":
+                continue
+            del link["/A"]
+            if place := places.get(address) or places.get(urldefrag(address).url):
+                target = book.pages[place[0]].indirect_reference or NullObject()
+                link[NameObject("/Dest")] = Destination(
+                    "", target, Fit.xyz(top=place[1])
+                ).dest_array
 
 
 def _numbers(count: int) -> str:

@@ -104,7 +104,7 @@ class Model:
 
     @property
     def equations(self) -> Equations:
-        """The equations, with each variable dated when it is chosen: as text, or for sympy."""
+        """The equations, with each variable dated when it is chosen, as text or for sympy."""
         return Equations(self._system.equations, self._parameters)
 
     @property

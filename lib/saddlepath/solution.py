@@ -57,12 +57,12 @@ class Solution:
 
     @property
     def rules(self) -> pd.DataFrame:
-        """The first derivatives: a row for each variable, a column for each state and shock."""
+        """The first derivatives, with a row for each variable and a column for each argument."""
         return self._view().table(self._rule.slopes)
 
     @property
     def terms(self) -> pd.DataFrame:
-        """The rules as polynomials: a column for each variable, and a row for each term."""
+        """The rules as polynomials, with a column for each variable and a row for each term."""
         return self._view().terms()
 
     def coefficient(self, variable: str, argument: str, other: str | None = None) -> float:

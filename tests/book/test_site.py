@@ -163,9 +163,9 @@ def test_the_reference_has_every_public_function_and_class(part):
     assert {name for name in module.__all__ if callable(getattr(module, name))} <= listed
 
 
-def test_printing_gives_numbered_pages_with_contents_and_bookmarks(browser):
+def test_printing_gives_numbered_pages_with_contents_bookmarks_and_links(browser):
     tab, file = browser.new_page(), io.BytesIO()
-    print_book(tab, SITE, [("chapters/intro", 0), ("exercises/10-klein", 1)]).write(file)
+    print_book(tab, SITE, [("chapters/10-klein", 0), ("exercises/10-klein", 1)]).write(file)
     tab.close()
     book = PdfReader(file)
     _, (exercises,) = book.outline
@@ -175,6 +175,13 @@ def test_printing_gives_numbered_pages_with_contents_and_bookmarks(browser):
     assert text.split()[-1].endswith(str(number))
     assert re.search(rf"Exercises\s*{number}", book.pages[1].extract_text())
     assert b"file:" not in file.getvalue()
+
+    # The exercises open with a link to their chapter, which starts after the contents.
+    links = [link.get_object() for link in book.pages[position]["/Annots"]]
+    assert (
+        next(link["/Dest"][0] for link in links if "/Dest" in link)
+        == book.pages[2].indirect_reference
+    )
 
 
 def test_every_page_with_code_downloads_as_a_plain_notebook(address):
