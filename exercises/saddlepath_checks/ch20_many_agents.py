@@ -144,6 +144,10 @@ def bond_by_hand(output: Any, beta: float, rho: float, omega: float, theta: floa
     static = [[2 * omega - 1, 4 * theta * omega * (1 - omega)], [-1, 2 * omega - 1]]
     consumption, terms = np.linalg.solve(static, np.array([[0, 1], weight]))
     exports = (1 - omega) * ((2 * theta * omega - 1) * terms - consumption)
+    suspect(
+        close(bonds[1], exports[1]),
+        "Your P_y is the response of net exports. A bond costs beta, so divide by it.",
+    )
     require(
         close(beta * bonds, exports + np.array([1, 0])),
         "Your rules break the budget. Net exports depend on Omega both directly and through "

@@ -74,6 +74,7 @@ WRONG = {
     "countries-bond-by-hand": lambda right: {
         "grows at the rate of interest": (0, 0, 1 / beta, right[3]),
         "break the budget": (right[0], 0, *right[2:]),
+        "divide by it": (*right[:3], beta * right[3]),
         "expected to change": (right[0], right[1].subs(rho, 0), 1, right[3].subs(rho, 0)),
     },
     "countries-debt-at-rest": lambda right: {
