@@ -52,8 +52,9 @@ def _configure(app: Sphinx, config: Config) -> None:
         config.suppress_warnings += ["myst.xref_missing", "ref"]
         logging.getLogger("sphinx.sphinx_proof.domain").setLevel(logging.ERROR)
     app.parallel = os.cpu_count() or 1  # jupyter-book has no option for it
-    # This extension acts only after the pages are read, but does not say that it is safe.
-    app.extensions["sphinx_multitoc_numbering"].parallel_read_safe = True
+    # These two do nothing while pages are read, but do not say that they are safe.
+    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
+        app.extensions[name].parallel_read_safe = True
     # Thebe is not used, and its script raises an error on every page.
     for listener in list(app.events.listeners["env-before-read-docs"]):
         if listener.handler is init_thebe_core:
