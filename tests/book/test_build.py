@@ -76,6 +76,13 @@ def test_pages_run_again_and_buttons_follow_the_address(build, tmp_path):
     ]
 
 
+def test_a_line_that_is_printed_in_two_pieces_stays_whole(build):
+    html, _ = build(
+        "import time\nprint('one', end=' ', flush=True)\ntime.sleep(0.3)\nprint('line')"
+    )
+    assert "one line" in html
+
+
 def test_a_malformed_address_is_refused(monkeypatch):
     monkeypatch.setenv("SADDLEPATH_REPOSITORY", "owner/book")
     with pytest.raises(ConfigError, match="must look like"):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from myst_nb.core import render
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
@@ -18,6 +19,7 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 
 from book_site.finding_aids import fill_in
 from book_site.launch import add_buttons, repository
+from book_site.typesetting import bind_punctuation, whole_streams
 
 _ROUND = BracketStyle(left="(", right=")")
 
@@ -41,6 +43,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-outdated", _every_page)
     app.connect("env-get-updated", _number_by_chapter, priority=600)
     app.connect("html-page-context", add_buttons, priority=600)
+    app.connect("html-page-context", bind_punctuation, priority=700)  # not in the notebooks
+    vars(render)["coalesce_streams"] = whole_streams
     app.add_css_file("book.css")
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
