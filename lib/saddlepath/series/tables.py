@@ -91,7 +91,7 @@ class Moments:
 
     def _repr_html_(self) -> str:
         table, note = self._summary()
-        return table.to_html(float_format="{:.4g}".format) + (note and f"<p>{note}</p>")
+        return table.to_html(float_format="{:#.4g}".format) + (note and f"<p>{note}</p>")
 
 
 @dataclass(frozen=True, repr=False)
