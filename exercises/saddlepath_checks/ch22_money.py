@@ -131,14 +131,14 @@ def dunlop_tarshis_flexible(output: Any, **given: float) -> None:
         D=(0.85, 0.95),
         h=(0.2, 0.4),
         sigma_e=(0.5, 1),
-        sigma_v=(0.3, 0.9),
+        sigma_u=(0.3, 0.9),
     ),
     kind="expression",
     see=UTILITY,
 )
 def dunlop_tarshis_contracts(output: Any, **given: float) -> None:
     """Solve the labour market for given shocks, and compare."""
-    alpha, beta, omega, s, D, h, sigma_e, sigma_v = given.values()
+    alpha, beta, omega, s, D, h, sigma_e, sigma_u = given.values()
     a, on_output, on_wage, correlation = parts(output, "a", "on_output", "on_wage", "correlation")
     spending = (1 - beta * D) / (omega * (1 - s - alpha * beta))
     expect(
@@ -155,12 +155,12 @@ def dunlop_tarshis_contracts(output: Any, **given: float) -> None:
         "The real wage is the marginal product of labour, which moves with y/h.",
         {"Prices rise by less than money, because output rises too.": -1},
     )
-    surprises = np.array([[sigma_e, (1 - alpha) * sigma_v], [sigma_e, -alpha * sigma_v]])
+    surprises = np.array([[sigma_e, (1 - alpha) * sigma_u], [sigma_e, -alpha * sigma_u]])
     covariance = surprises @ surprises.T
     expect(
         correlation,
         covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]),
-        "Write each surprise as a sum of e and v. Technology moves both one for one.",
+        "Write each surprise as a sum of e and e_u. Technology moves both one for one.",
         {"That is the covariance. Divide by the standard deviations.": covariance[0, 1]},
         name="The correlation",
     )
@@ -208,14 +208,14 @@ _DEVIATIONS = ("c", "R", "z", "k_lag", "h", "lam", "y", "y_next", "k", "g", "u",
         s=(0.1, 0.3),
         a=(0.2, 0.8),
         rho_u=(0.3, 0.8),
-        Pi_bar=(1.01, 1.1),
+        pi_bar=(1.01, 1.1),
     ),
     kind="expression",
     see=CASH,
 )
 def money_rule_log_linear(output: Any, **given: float) -> None:
     """Each expression must be the derivative of its nonlinear equation, taken numerically."""
-    alpha, beta, delta, h_bar, s, a, rho_u, Pi_bar = list(given.values())[len(_DEVIATIONS) :]
+    alpha, beta, delta, h_bar, s, a, rho_u, pi_bar = list(given.values())[len(_DEVIATIONS) :]
     q = (1 / beta - 1 + delta) / alpha
     c_y = 1 - s - delta / q
     step = 1e-20  # a complex step differentiates without rounding error
@@ -239,7 +239,7 @@ def money_rule_log_linear(output: Any, **given: float) -> None:
         ),
         "rate": (u**rho_u * R_next**a, "The interest rate follows tomorrow's money growth."),
         "tau": (
-            np.exp(c_y * c * (1 - 1 / (Pi_bar * u * R**a)) - s * g),
+            np.exp(c_y * c * (1 - 1 / (pi_bar * u * R**a)) - s * g),
             "New money is worth c*(1 - M(-1)/M), and purchases reduce the transfer.",
         ),
     }
@@ -316,9 +316,9 @@ def money_rule_preset(output: Any, a: float, rho: float, rho_g: float, rho_u: fl
     )
     h, k, m, R = found = array(effects, (4, 3), "The matrix of effects")
     suspect(close(found, flexible[:, 1:], 1e-5), "Those are the effects with flexible prices.")
-    e, f, v = np.eye(3)
+    e, f, e_u = np.eye(3)
     require(close(R, rate[1:], 1e-5), "The equation for the interest rate has not changed.")
-    require(close(m, v + a * R, 1e-5), "With the price fixed, m moves with money growth.")
+    require(close(m, e_u + a * R, 1e-5), "With the price fixed, m moves with money growth.")
     ahead = -balances - rate + _RENT * (z + _ALPHA * k_lag + (1 - _ALPHA) * hours - k_lag)
     require(
         close(ahead[0] * k + (ahead * forecast)[1:], -m - R, 1e-5),

@@ -45,7 +45,7 @@ WRONG = {
     "dunlop-tarshis-contracts": lambda right: {
         "in logs": replaced(right, 0, sp.exp(right[0])),
         "by less than money": replaced(right, 2, -1),
-        "sum of e and v": replaced(right, 3, -1),
+        "sum of e and e_u": replaced(right, 3, -1),
     },
     "dunlop-tarshis-purchases": lambda right: {
         "constant share": replaced(right, 0, alpha * beta),
