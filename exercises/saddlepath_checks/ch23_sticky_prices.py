@@ -252,7 +252,8 @@ def utilisation(output: Any, theta: float, rho_v: float, delta_2: float, phi: fl
             f"The path with {name} has the right shape but the wrong scale. Give the deviation "
             "of log output after a shock of +1.",
         )
-        require(False, f"The path with {name} is off. {hint}")
+        markup = "In the steady state, factors are paid 5/6 of their marginal products."
+        require(False, f"The path with {name} is off. {hint} {markup}")
 
 
 @cache
