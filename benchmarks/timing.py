@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 #: Each side's time is the least of this many rounds, which alternate between the two.
-ROUNDS = 5
+ROUNDS = 12
 
 
 class MissingPeerError(Exception):
@@ -30,7 +30,8 @@ class Result:
         ratio = self.theirs / self.ours
         verdict = f"{self.target:.2g}" + ("" if ratio >= self.target else ", missed")
         cells = self.work, self.peer, duration(self.ours), duration(self.theirs)
-        return table_row(*cells, significant(ratio), verdict)
+        just_short = ratio < self.target <= float(significant(ratio))
+        return table_row(*cells, f"{ratio:.3g}" if just_short else significant(ratio), verdict)
 
 
 def seconds(work: Callable[[], object], least: float = 0.1) -> float:
