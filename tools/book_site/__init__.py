@@ -38,6 +38,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     repository()  # a malformed address should stop the build before any page runs
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundBrackets)
     app.connect("config-inited", _configure)
+    app.connect("builder-inited", _use_every_core)
     app.connect("source-read", _run_removed_cells)
     app.connect("source-read", fill_in)
     app.connect("env-get-outdated", _every_page)
@@ -55,14 +56,19 @@ def _configure(app: Sphinx, config: Config) -> None:
     if os.environ.get("SADDLEPATH_PREVIEW"):  # the other pages are absent, and so are their labels
         config.suppress_warnings += ["myst.xref_missing", "ref"]
         logging.getLogger("sphinx.sphinx_proof.domain").setLevel(logging.ERROR)
-    app.parallel = os.cpu_count() or 1  # jupyter-book has no option for it
-    # These two do nothing while pages are read, but do not say that they are safe.
-    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
-        app.extensions[name].parallel_read_safe = True
     # Thebe is not used, and its script raises an error on every page.
     for listener in list(app.events.listeners["env-before-read-docs"]):
         if listener.handler is init_thebe_core:
             app.disconnect(listener.id)
+
+
+def _use_every_core(app: Sphinx) -> None:
+    """Run the pages side by side, for which jupyter-book has no option."""
+    app.parallel = os.cpu_count() or 1
+    # These keep nothing while the pages of a site are read, but do not say that they are safe.
+    silent = {"sphinx_jupyterbook_latex", "sphinx-mathjax-offline", "sphinx_multitoc_numbering"}
+    for name in silent & app.extensions.keys():
+        app.extensions[name].parallel_read_safe = True
 
 
 def _run_removed_cells(app: Sphinx, page: str, source: list[str]) -> None:
