@@ -12,6 +12,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.environment.collectors.toctree import TocTreeCollector
+from sphinx_proof.domain import ProofDomain
 from sphinx_thebe import init_thebe_core
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
@@ -69,6 +70,7 @@ def _use_every_core(app: Sphinx) -> None:
     silent = {"sphinx_jupyterbook_latex", "sphinx-mathjax-offline", "sphinx_multitoc_numbering"}
     for name in silent & app.extensions.keys():
         app.extensions[name].parallel_read_safe = True
+    ProofDomain.merge_domaindata = lambda *_: None  # it has no data; its extension merges the rest
 
 
 def _run_removed_cells(app: Sphinx, page: str, source: list[str]) -> None:
