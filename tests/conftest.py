@@ -5,6 +5,9 @@ import matplotlib
 import pytest
 from hypothesis import settings
 
+from book_site.kernels import use_private_sockets
+
+use_private_sockets()  # nbval's kernels start side by side
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -83,6 +83,14 @@ def test_a_line_that_is_printed_in_two_pieces_stays_whole(build):
     assert "one line" in html
 
 
+@pytest.mark.skipif(os.name != "posix", reason="pages run one at a time")
+def test_a_kernel_needs_no_port_that_another_might_take(build):
+    html, _ = build(
+        "import ipykernel\nprint(ipykernel.get_connection_info(unpack=True)['transport'] * 2)"
+    )
+    assert "ipcipc" in html
+
+
 def test_a_malformed_address_is_refused(monkeypatch):
     monkeypatch.setenv("SADDLEPATH_REPOSITORY", "owner/book")
     with pytest.raises(ConfigError, match="must look like"):

@@ -19,6 +19,7 @@ from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 from book_site.finding_aids import fill_in
+from book_site.kernels import use_private_sockets
 from book_site.launch import add_buttons, repository
 from book_site.typesetting import bind_punctuation, whole_streams
 
@@ -66,6 +67,7 @@ def _configure(app: Sphinx, config: Config) -> None:
 def _use_every_core(app: Sphinx) -> None:
     """Run the pages side by side, for which jupyter-book has no option."""
     app.parallel = os.cpu_count() or 1
+    use_private_sockets()
     # These keep nothing while the pages of a site are read, but do not say that they are safe.
     silent = {"sphinx_jupyterbook_latex", "sphinx-mathjax-offline", "sphinx_multitoc_numbering"}
     for name in silent & app.extensions.keys():
