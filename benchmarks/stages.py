@@ -29,7 +29,7 @@ STAGES = {
 CASES = {
     "Hansen, order 1": (None, 1),
     "Hansen, order 2": (None, 2),
-    "10 countries, order 1": (10, 1),
+    "10 countries, order 2": (10, 2),
 }
 CALLS = 100
 
